@@ -8,7 +8,8 @@ VERSION := $(shell sed -n 's/.*MORPH_VERSION "\(.*\)"/\1/p' libmorph/core/versio
 SONAME := libmorphkit.so.$(firstword $(subst ., ,$(VERSION)))
 SHARED_LIBRARY := $(BUILD)/lib/$(SONAME)
 TOOL_NAMES := $(sort $(notdir $(TOOLS)))
-PUBLIC_HEADERS = $(sort $(shell find libmorph solvers -name '*.h' ! -name '*_private.h'))
+PUBLIC_HEADERS = $(sort $(filter-out %_private.h %_internal.h %_template.h, \
+                                     $(shell find libmorph solvers -name '*.h')))
 
 $(SHARED_LIBRARY): $(call objects,$(LIBRARY_SOURCES))
 	@mkdir -p $(@D)

@@ -1,5 +1,5 @@
 #include "libmorph/core/text.h"
-#include "libmorph/report/report_private.h"
+#include "libmorph/report/report.h"
 #include "tools/cli/cli.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Writing a folder of TIFF slices, which appears whole or not at all. */
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* MetaImage, the format of ITK and elastix: .mha, or .mhd beside its voxels. */
 #include "libmorph/formats/fields_private.h"
 #include "libmorph/formats/reader_private.h"
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #include "libmorph/core/text.h"
 #include "libmorph/formats/fields_private.h"
 #include "libmorph/formats/reader_private.h"
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include <inttypes.h>
 #include <string.h>

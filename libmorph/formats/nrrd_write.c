@@ -1,5 +1,5 @@
 /* Writing NRRD, the format of the stream. */
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include "libmorph/formats/fields_private.h"
 

@@ -5,7 +5,7 @@
 
 #include "libmorph/formats/input_private.h"
 #include "libmorph/formats/reader.h"
-#include "libmorph/formats/samples_private.h"
+#include "libmorph/formats/samples_internal.h"
 
 enum { MORPH_MAX_WORKERS = 64, MORPH_MAX_WARNINGS = 8, MORPH_MAX_HEADER_BYTES = 16 << 20 };
 

@@ -1,4 +1,4 @@
-#include "libmorph/formats/samples_private.h"
+#include "libmorph/formats/samples_internal.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Writing TIFF as ImageJ does: uncompressed pages end to end, which ImageJ relies on and libtiff
  * does not produce. All directories come first, so the file is written in one pass. */
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include "libmorph/formats/fields_private.h"
 

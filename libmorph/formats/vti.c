@@ -2,7 +2,7 @@
  * appended values. Only that layout is read. */
 #include "libmorph/formats/fields_private.h"
 #include "libmorph/formats/reader_private.h"
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 #include "libmorph/formats/xml_private.h"
 
 #include <ctype.h>

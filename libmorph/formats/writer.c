@@ -1,8 +1,8 @@
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include "libmorph/core/text.h"
 #include "libmorph/formats/input_private.h"
-#include "libmorph/formats/samples_private.h"
+#include "libmorph/formats/samples_internal.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "libmorph/generate/field.h"
 
 #include "libmorph/generate/random_private.h"
-#include "libmorph/morphology/fourier_private.h"
+#include "libmorph/morphology/fourier_internal.h"
 
 #include <math.h>
 #include <string.h>

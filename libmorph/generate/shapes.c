@@ -1,7 +1,7 @@
 /* From the description of a shape to its voxels. */
 #include "libmorph/generate/random_private.h"
 #include "libmorph/generate/scene_private.h"
-#include "libmorph/morphology/fourier_private.h"
+#include "libmorph/morphology/fourier_internal.h"
 
 #include <string.h>
 

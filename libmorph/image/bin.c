@@ -2,7 +2,7 @@
 
 #include "libmorph/image/bin_private.h"
 #include "libmorph/image/crop.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 #include "libmorph/image/tally_private.h"
 
 #include <inttypes.h>

@@ -2,7 +2,7 @@
 #include "libmorph/image/filter.h"
 
 #include "libmorph/image/separable_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <inttypes.h>
 #include <math.h>

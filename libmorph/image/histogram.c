@@ -1,6 +1,6 @@
 #include "libmorph/image/histogram.h"
 
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <math.h>
 

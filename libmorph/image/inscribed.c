@@ -1,7 +1,7 @@
 #include "libmorph/image/inscribed.h"
 
 #include "libmorph/image/footprint_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 #include "libmorph/image/threshold.h"
 
 #include <math.h>

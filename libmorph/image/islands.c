@@ -1,6 +1,6 @@
 /* Removal of enclosed clusters of solid or of pore. */
 #include "libmorph/image/filter.h"
-#include "libmorph/image/numbering_private.h"
+#include "libmorph/image/numbering_internal.h"
 #include "libmorph/morphology/clusters.h"
 
 #include <string.h>

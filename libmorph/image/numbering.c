@@ -1,6 +1,6 @@
-#include "libmorph/image/numbering_private.h"
+#include "libmorph/image/numbering_internal.h"
 
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <inttypes.h>
 #include <string.h>

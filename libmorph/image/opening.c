@@ -3,7 +3,7 @@
  * result so far, then the original phases. */
 #include "libmorph/core/simd.h"
 #include "libmorph/image/filter.h"
-#include "libmorph/image/numbering_private.h"
+#include "libmorph/image/numbering_internal.h"
 #include "libmorph/image/window_private.h"
 
 #include <math.h>

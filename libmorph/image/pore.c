@@ -1,7 +1,7 @@
 #include "libmorph/image/pore.h"
 
 #include "libmorph/core/quantity.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "libmorph/image/resample.h"
 
 #include "libmorph/image/filter.h"
-#include "libmorph/image/numbering_private.h"
+#include "libmorph/image/numbering_internal.h"
 #include "libmorph/image/separable_private.h"
 #include "libmorph/image/smooth.h"
 #include "libmorph/image/window_private.h"

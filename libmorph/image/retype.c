@@ -1,6 +1,6 @@
 #include "libmorph/image/retype.h"
 
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <float.h>
 #include <math.h>

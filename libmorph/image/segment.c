@@ -4,7 +4,7 @@
 #include "libmorph/core/simd.h"
 #include "libmorph/core/text.h"
 #include "libmorph/image/footprint_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <float.h>
 #include <inttypes.h>

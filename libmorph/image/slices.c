@@ -1,4 +1,4 @@
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <math.h>
 #include <string.h>

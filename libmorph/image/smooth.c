@@ -2,7 +2,7 @@
 
 #include "libmorph/core/simd.h"
 #include "libmorph/image/separable_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "libmorph/image/survey.h"
 
 #include "libmorph/core/simd.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 #include "libmorph/image/tally_private.h"
 
 #include <math.h>

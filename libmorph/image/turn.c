@@ -1,7 +1,7 @@
 #include "libmorph/image/turn.h"
 
-#include "libmorph/formats/samples_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/formats/samples_internal.h"
+#include "libmorph/image/slices_internal.h"
 
 #include <string.h>
 

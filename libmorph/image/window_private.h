@@ -2,7 +2,7 @@
 #ifndef MORPH_IMAGE_WINDOW_PRIVATE_H
 #define MORPH_IMAGE_WINDOW_PRIVATE_H
 
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/slices_internal.h"
 
 /* Operations use threads on slices of more voxels than this. */
 enum { MORPH_THREADED_SLICE = 1 << 15 };

@@ -1,7 +1,7 @@
 /* The pairs at every offset are counted at once, as the transform of the power spectrum. */
 #include "libmorph/morphology/correlation.h"
 
-#include "libmorph/morphology/fourier_private.h"
+#include "libmorph/morphology/fourier_internal.h"
 
 #include <math.h>
 

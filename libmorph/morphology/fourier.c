@@ -1,6 +1,6 @@
 /* Threads share out batches of one-dimensional transforms, all made with one plan. Each goes
  * through scratch space, since FFTW would otherwise allocate its own at every call. */
-#include "libmorph/morphology/fourier_private.h"
+#include "libmorph/morphology/fourier_internal.h"
 
 #include <fftw3.h>
 #include <omp.h>

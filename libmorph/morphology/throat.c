@@ -1,6 +1,6 @@
 /* Capped squared distances fit a byte and depend on few neighbours, so trying them all, a vector at
  * a time, is much faster than the general transform. */
-#include "libmorph/morphology/throat_private.h"
+#include "libmorph/morphology/throat_internal.h"
 
 #include "libmorph/core/simd.h"
 #include "libmorph/morphology/flood_private.h"

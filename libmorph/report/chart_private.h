@@ -2,7 +2,7 @@
 #ifndef MORPH_REPORT_CHART_PRIVATE_H
 #define MORPH_REPORT_CHART_PRIVATE_H
 
-#include "libmorph/report/report_private.h"
+#include "libmorph/report/report.h"
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* Text, numbers and images in HTML. */
 #include "libmorph/core/text.h"
 #include "libmorph/report/page_private.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 
 #include <math.h>
 #include <stdlib.h>

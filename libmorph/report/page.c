@@ -1,7 +1,7 @@
 /* The layout of the page, and its simpler items. */
 #include "libmorph/core/version.h"
 #include "libmorph/report/page_private.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
 #include "libmorph/text/table.h"
 

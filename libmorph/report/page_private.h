@@ -2,7 +2,7 @@
 #ifndef MORPH_REPORT_PAGE_PRIVATE_H
 #define MORPH_REPORT_PAGE_PRIVATE_H
 
-#include "libmorph/report/report_private.h"
+#include "libmorph/report/report.h"
 #include "libmorph/text/record.h"
 
 /* The items are visited once, and each adds to several parts of the page. */

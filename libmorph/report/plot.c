@@ -2,7 +2,7 @@
 #include "libmorph/core/quantity.h"
 #include "libmorph/report/chart_private.h"
 #include "libmorph/report/page_private.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/table.h"
 
 #include <math.h>

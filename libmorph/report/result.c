@@ -1,7 +1,7 @@
 /* A JSON result on the page: its table, key figures, trust, notes and warnings. */
 #include "libmorph/core/version.h"
 #include "libmorph/report/page_private.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,7 @@
 /* Statistics of groups of rows. */
-#include "libmorph/statistics/rows_private.h"
+#include "libmorph/statistics/rows.h"
+
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/statistics/sample.h"
 
 #include <math.h>

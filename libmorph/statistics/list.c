@@ -1,5 +1,5 @@
 #include "libmorph/result/result.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
 
 #include <string.h>

@@ -1,6 +1,8 @@
 /* From files to rows. */
 #include "libmorph/core/quantity.h"
-#include "libmorph/statistics/rows_private.h"
+#include "libmorph/statistics/rows.h"
+
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
 #include "libmorph/text/table.h"
 

@@ -1,7 +1,9 @@
 /* Choosing rows and columns. */
+#include "libmorph/statistics/rows.h"
 #include "libmorph/core/quantity.h"
 #include "libmorph/core/text.h"
-#include "libmorph/statistics/rows_private.h"
+
+#include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
 
 #include <fnmatch.h>

@@ -1,6 +1,8 @@
 /* From rows to a table or a result. */
 #include "libmorph/result/csv.h"
-#include "libmorph/statistics/rows_private.h"
+#include "libmorph/statistics/rows.h"
+
+#include "libmorph/statistics/list_internal.h"
 
 static const char *text_at(const morph_row *row, const morph_heading *column) {
     const morph_entry *entry = morph_record_find(&row->record, column->key);

@@ -1,7 +1,7 @@
 /* Collects the parts of the volumes that a picture shows, as their slices pass. */
 #include "libmorph/core/text.h"
-#include "libmorph/image/numbering_private.h"
-#include "libmorph/image/slices_private.h"
+#include "libmorph/image/numbering_internal.h"
+#include "libmorph/image/slices_internal.h"
 #include "libmorph/view/scene_private.h"
 
 #include <inttypes.h>

@@ -7,7 +7,7 @@
 #include "solvers/acoustics/viscous_length_private.h"
 #include "solvers/diffusion/diffusion.h"
 #include "solvers/exchange/exchange.h"
-#include "solvers/exchange/open_private.h"
+#include "solvers/exchange/open_internal.h"
 #include "solvers/flow/flow.h"
 
 #include <math.h>

@@ -7,7 +7,7 @@
 #ifndef MORPH_DIFFUSION_DIFFUSION_H
 #define MORPH_DIFFUSION_DIFFUSION_H
 
-#include "solvers/voxel/trust.h"
+#include "solvers/engines/voxel/trust.h"
 
 #define MORPH_DIFFUSION_TOLERANCE 1e-4
 /* Past this ratio of conductivities rounding hides the poorer one. */

@@ -4,8 +4,8 @@
 #define MORPH_DIFFUSION_DIFFUSION_PRIVATE_H
 
 #include "solvers/diffusion/diffusion.h"
-#include "solvers/multigrid/multigrid_private.h"
-#include "solvers/voxel/solve_private.h"
+#include "solvers/engines/multigrid/multigrid_internal.h"
+#include "solvers/engines/voxel/solve_internal.h"
 
 /* What a method measures itself, as its scheme need not be the steady solver's. */
 typedef struct {

@@ -1,7 +1,7 @@
 #include "solvers/diffusion/march.h"
 
 #include "solvers/diffusion/diffusion_private.h"
-#include "solvers/lattice/relax_private.h"
+#include "solvers/engines/lattice/relax_internal.h"
 
 #include <math.h>
 #include <string.h>

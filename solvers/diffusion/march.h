@@ -3,7 +3,7 @@
 #define MORPH_DIFFUSION_MARCH_H
 
 #include "solvers/diffusion/diffusion.h"
-#include "solvers/lattice/march.h"
+#include "solvers/engines/lattice/march.h"
 
 enum { MORPH_MAX_FACTORS = 16 };
 

@@ -3,7 +3,7 @@
 #include "solvers/elasticity/model_private.h"
 
 #include "libmorph/morphology/clusters.h"
-#include "solvers/voxel/solve_private.h"
+#include "solvers/engines/voxel/solve_internal.h"
 
 typedef struct {
     elastic_model *model;

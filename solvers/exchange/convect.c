@@ -4,7 +4,7 @@
 #include "solvers/exchange/downstream_private.h"
 
 #include "libmorph/core/simd.h"
-#include "solvers/multigrid/convergence_private.h"
+#include "solvers/engines/multigrid/convergence_internal.h"
 
 #include <math.h>
 

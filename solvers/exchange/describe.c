@@ -1,7 +1,7 @@
 /* The result record and the table of a heat exchange, and how far to trust it. */
 #include "solvers/exchange/exchange.h"
 
-#include "solvers/exchange/open_private.h"
+#include "solvers/exchange/open_internal.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The runs that a job needs: its flows first, then a temperature for each direction and speed. */
 #include "solvers/exchange/pores_private.h"
 
-#include "solvers/exchange/open_private.h"
+#include "solvers/exchange/open_internal.h"
 #include "solvers/flow/flow.h"
 
 #include <math.h>

@@ -8,7 +8,7 @@
 #define MORPH_EXCHANGE_EXCHANGE_H
 
 #include "libmorph/result/csv.h"
-#include "solvers/voxel/trust.h"
+#include "solvers/engines/voxel/trust.h"
 
 #define MORPH_EXCHANGE_TOLERANCE 1e-3
 #define MORPH_AIR_CONDUCTIVITY 0.0259 /* W/(m K), at 20 degrees Celsius */

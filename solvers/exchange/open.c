@@ -1,4 +1,4 @@
-#include "solvers/exchange/open_private.h"
+#include "solvers/exchange/open_internal.h"
 
 #include "libmorph/core/text.h"
 

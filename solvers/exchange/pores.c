@@ -1,7 +1,7 @@
 /* The network of the open pores, and conduction through it. */
 #include "solvers/exchange/pores_private.h"
 
-#include "solvers/exchange/open_private.h"
+#include "solvers/exchange/open_internal.h"
 
 #include <math.h>
 #include <string.h>

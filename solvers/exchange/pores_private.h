@@ -4,9 +4,9 @@
 #ifndef MORPH_EXCHANGE_PORES_PRIVATE_H
 #define MORPH_EXCHANGE_PORES_PRIVATE_H
 
+#include "solvers/engines/multigrid/multigrid_internal.h"
+#include "solvers/engines/voxel/solve_internal.h"
 #include "solvers/exchange/exchange.h"
-#include "solvers/multigrid/multigrid_private.h"
-#include "solvers/voxel/solve_private.h"
 
 /* The search directions that the solver for a moving gas remembers. */
 enum { MORPH_DIRECTIONS_KEPT = 8 };

@@ -3,8 +3,8 @@
 #ifndef MORPH_FLOW_BOX_PRIVATE_H
 #define MORPH_FLOW_BOX_PRIVATE_H
 
+#include "solvers/engines/multigrid/grid_internal.h"
 #include "solvers/flow/flow.h"
-#include "solvers/multigrid/grid_private.h"
 
 #define MORPH_LATTICE_VISCOSITY (1.0 / 6)
 

@@ -1,6 +1,6 @@
 /* The result record of a flow solve. */
+#include "solvers/engines/voxel/solve_internal.h"
 #include "solvers/flow/flow.h"
-#include "solvers/voxel/solve_private.h"
 
 /* Past this, the three runs of a permeameter do not describe one medium. */
 static const double LARGE_ASYMMETRY = 0.2;

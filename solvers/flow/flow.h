@@ -6,7 +6,7 @@
 #ifndef MORPH_FLOW_FLOW_H
 #define MORPH_FLOW_FLOW_H
 
-#include "solvers/voxel/trust.h"
+#include "solvers/engines/voxel/trust.h"
 
 #define MORPH_FLOW_TOLERANCE 1e-3
 #define MORPH_FLOW_LEAST_TOLERANCE 1e-6 /* the flow is held in single precision */

@@ -1,7 +1,7 @@
 #include "solvers/flow/march_private.h"
 
 #include "libmorph/morphology/surface.h"
-#include "solvers/lattice/fluid_private.h"
+#include "solvers/engines/lattice/fluid_internal.h"
 
 #include <math.h>
 

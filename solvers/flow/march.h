@@ -2,8 +2,8 @@
 #ifndef MORPH_FLOW_MARCH_H
 #define MORPH_FLOW_MARCH_H
 
+#include "solvers/engines/lattice/march.h"
 #include "solvers/flow/flow.h"
-#include "solvers/lattice/march.h"
 
 typedef enum {
     MORPH_START_AUTOMATIC, /* from rest in creeping flow; else from the steady solver's flow */

@@ -2,7 +2,7 @@
 #include "solvers/flow/stokes_private.h"
 
 #include "libmorph/core/simd.h"
-#include "solvers/multigrid/convergence_private.h"
+#include "solvers/engines/multigrid/convergence_internal.h"
 
 #include <math.h>
 #include <stdio.h>

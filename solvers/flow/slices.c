@@ -1,4 +1,6 @@
 /* Resistivity from 2D slices (Lamary et al. 2020, section 5). */
+#include "solvers/flow/slices.h"
+
 #include "solvers/flow/march_private.h"
 
 #include <inttypes.h>

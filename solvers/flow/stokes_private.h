@@ -12,9 +12,9 @@
 #ifndef MORPH_FLOW_STOKES_PRIVATE_H
 #define MORPH_FLOW_STOKES_PRIVATE_H
 
+#include "solvers/engines/multigrid/multigrid_internal.h"
+#include "solvers/engines/voxel/solve_internal.h"
 #include "solvers/flow/box_private.h"
-#include "solvers/multigrid/multigrid_private.h"
-#include "solvers/voxel/solve_private.h"
 
 enum { MORPH_PRESSURE = 3, MORPH_UNKNOWNS = 4, MORPH_LINKS = 18 };
 

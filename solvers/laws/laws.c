@@ -1,7 +1,7 @@
 #include "solvers/laws/laws.h"
 
 #include "libmorph/result/csv.h"
-#include "libmorph/statistics/list_private.h"
+#include "libmorph/statistics/list_internal.h"
 #include "solvers/laws/laws_private.h"
 
 #include <math.h>

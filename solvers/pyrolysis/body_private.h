@@ -5,11 +5,11 @@
 #ifndef MORPH_PYROLYSIS_BODY_PRIVATE_H
 #define MORPH_PYROLYSIS_BODY_PRIVATE_H
 
+#include "solvers/engines/slab/audit_internal.h"
+#include "solvers/engines/slab/mesh_internal.h"
+#include "solvers/engines/slab/stepper_internal.h"
 #include "solvers/pyrolysis/chemistry_private.h"
 #include "solvers/pyrolysis/pyrolysis.h"
-#include "solvers/slab/audit_private.h"
-#include "solvers/slab/mesh_private.h"
-#include "solvers/slab/stepper_private.h"
 
 enum { VIRGIN, CHAR };
 

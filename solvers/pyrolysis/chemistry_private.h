@@ -2,7 +2,7 @@
 #ifndef MORPH_PYROLYSIS_CHEMISTRY_PRIVATE_H
 #define MORPH_PYROLYSIS_CHEMISTRY_PRIVATE_H
 
-#include "solvers/slab/law_private.h"
+#include "solvers/engines/slab/law_internal.h"
 
 enum { MOST_SPECIES = 32, MOST_REACTIONS = 24, ELEMENTS = 10 };
 

@@ -1,6 +1,6 @@
 /* Parallel Arrhenius reactions of the solid phases (Scandelli 2022, eqs. 2.32 to 2.36). */
+#include "solvers/engines/slab/constants_internal.h"
 #include "solvers/pyrolysis/chemistry_private.h"
-#include "solvers/slab/constants_private.h"
 
 double morph_arrhenius(const arrhenius *law, double temperature) {
     return law->factor * (law->exponent == 0 ? 1 : pow(temperature, law->exponent)) *

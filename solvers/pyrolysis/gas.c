@@ -1,7 +1,7 @@
 /* A mixture of perfect gases and its reactions (Scandelli 2022, eqs. 2.5 to 2.10 and 2.23). */
 #include "libmorph/result/csv.h"
+#include "solvers/engines/slab/constants_internal.h"
 #include "solvers/pyrolysis/chemistry_private.h"
-#include "solvers/slab/constants_private.h"
 
 const morph_variable morph_of_temperature[] = {{"T", "temperature", {"K", 0, INFINITY}, false},
                                                {0}};

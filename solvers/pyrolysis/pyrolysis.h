@@ -4,7 +4,7 @@
 #define MORPH_PYROLYSIS_PYROLYSIS_H
 
 #include "libmorph/result/result.h"
-#include "solvers/slab/run.h"
+#include "solvers/engines/slab/run.h"
 
 /* What the surroundings see of the surface. Fluxes are per unit of its present area, and leave. */
 typedef struct {

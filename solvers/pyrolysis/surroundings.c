@@ -1,6 +1,6 @@
 /* The sections [front] and [back]. */
+#include "solvers/engines/slab/constants_internal.h"
 #include "solvers/pyrolysis/body_private.h"
-#include "solvers/slab/constants_private.h"
 
 static const morph_variable of_wall[] = {{"Bg", "gas_rate", {"1", 0, INFINITY}, false},
                                          {"T", "temperature", {"K", 0, INFINITY}, false},

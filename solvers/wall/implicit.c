@@ -1,5 +1,5 @@
 /* The wall as a system for the adaptive implicit stepper. */
-#include "solvers/slab/stepper_private.h"
+#include "solvers/engines/slab/stepper_internal.h"
 #include "solvers/wall/wall_private.h"
 
 #include <string.h>

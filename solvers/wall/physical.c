@@ -2,7 +2,7 @@
  * Enthalpies count from liquid water and dry air at 0 degC. */
 #include "solvers/wall/wall_private.h"
 
-#include "solvers/slab/constants_private.h"
+#include "solvers/engines/slab/constants_internal.h"
 
 /* Table 3. */
 static const double vapour_gas_constant = 462, air_gas_constant = 287, latent_heat = 2.5e6;

@@ -1,6 +1,6 @@
 /* The tables and the summary of a run. */
 #include "libmorph/result/csv.h"
-#include "solvers/slab/constants_private.h"
+#include "solvers/engines/slab/constants_internal.h"
 #include "solvers/wall/wall_private.h"
 
 static const char *const physical_header[] = {"time",

@@ -4,7 +4,7 @@
 #define MORPH_WALL_WALL_H
 
 #include "libmorph/result/result.h"
-#include "solvers/slab/run.h"
+#include "solvers/engines/slab/run.h"
 
 /* Reads the case, runs it, writes the tables and adds the totals and any warnings to `summary`.
  * Unless `comparison` is NULL it gets the case's sensor readings beside the model, as CSV. After a

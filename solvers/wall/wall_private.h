@@ -3,10 +3,10 @@
 #ifndef MORPH_WALL_WALL_PRIVATE_H
 #define MORPH_WALL_WALL_PRIVATE_H
 
-#include "solvers/slab/audit_private.h"
-#include "solvers/slab/law_private.h"
-#include "solvers/slab/mesh_private.h"
-#include "solvers/slab/schedule_private.h"
+#include "solvers/engines/slab/audit_internal.h"
+#include "solvers/engines/slab/law_internal.h"
+#include "solvers/engines/slab/mesh_internal.h"
+#include "solvers/engines/slab/schedule_internal.h"
 #include "solvers/wall/wall.h"
 
 /* The unknowns are relative humidity, temperature and excess air pressure, or u, v and w. The

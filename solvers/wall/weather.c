@@ -2,7 +2,7 @@
  */
 #include "libmorph/core/quantity.h"
 #include "libmorph/text/file.h"
-#include "solvers/slab/constants_private.h"
+#include "solvers/engines/slab/constants_internal.h"
 #include "solvers/wall/wall_private.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * millions of voxel updates a second. Each figure is from the fastest of several pairs of steps. */
 #include "libmorph/formats/reader.h"
 #include "libmorph/volume/labels.h"
-#include "solvers/lattice/step_private.h"
+#include "solvers/engines/lattice/step_internal.h"
 
 #include <math.h>
 #include <omp.h>

@@ -2,8 +2,8 @@
 # morph-wall: the paper's schemes beside Euler, the default beside hamopy, and a year of weather.
 # shellcheck source=tests/harness/bench.bash
 source "$(dirname "$0")/../harness/bench.bash"
-# shellcheck source=tests/solvers/slab/tables.bash
-source "$ROOT/tests/solvers/slab/tables.bash"
+# shellcheck source=tests/solvers/engines/slab/tables.bash
+source "$ROOT/tests/solvers/engines/slab/tables.bash"
 
 cases=$ROOT/pipelines/wall
 

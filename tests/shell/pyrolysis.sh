@@ -2,8 +2,8 @@
 # morph-pyrolyse from the shell: its shipped cases, other tools' results and its pipeline.
 # shellcheck source=tests/harness/shell.bash
 source "$(dirname "$0")/../harness/shell.bash"
-# shellcheck source=tests/solvers/slab/tables.bash
-source "$ROOT/tests/solvers/slab/tables.bash"
+# shellcheck source=tests/solvers/engines/slab/tables.bash
+source "$ROOT/tests/solvers/engines/slab/tables.bash"
 
 cases=$ROOT/pipelines/pyrolysis
 brief=(--set run.duration=2 --set output.profiles= --set output.depths=0)

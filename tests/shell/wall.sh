@@ -2,8 +2,8 @@
 # morph-wall from the shell: its files, climates, sensors and pipeline.
 # shellcheck source=tests/harness/shell.bash
 source "$(dirname "$0")/../harness/shell.bash"
-# shellcheck source=tests/solvers/slab/tables.bash
-source "$ROOT/tests/solvers/slab/tables.bash"
+# shellcheck source=tests/solvers/engines/slab/tables.bash
+source "$ROOT/tests/solvers/engines/slab/tables.bash"
 
 # A board whose left side is still to be given. The right is sealed.
 board() {

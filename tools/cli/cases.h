@@ -2,7 +2,7 @@
 #ifndef CLI_CASES_H
 #define CLI_CASES_H
 
-#include "solvers/slab/run.h"
+#include "solvers/engines/slab/run.h"
 #include "tools/cli/cli.h"
 
 extern const cli_option cli_case_options[];

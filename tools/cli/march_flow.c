@@ -1,5 +1,6 @@
 /* The march, the Reynolds sweep and the slice method in lbm-flow. */
-#include "solvers/flow/march_private.h"
+#include "solvers/flow/slices.h"
+#include "solvers/flow/sweep.h"
 #include "tools/cli/march.h"
 #include "tools/cli/region.h"
 

@@ -1,5 +1,5 @@
 /* lbm-diffuse --time. */
-#include "solvers/lattice/transient.h"
+#include "solvers/engines/lattice/transient.h"
 #include "tools/cli/march.h"
 #include "tools/cli/phases.h"
 #include "tools/cli/ranks.h"

@@ -2,7 +2,7 @@
 #ifndef CLI_ROWS_H
 #define CLI_ROWS_H
 
-#include "libmorph/statistics/rows_private.h"
+#include "libmorph/statistics/rows.h"
 #include "tools/cli/cli.h"
 
 /* --where and --merge. */

@@ -2,7 +2,7 @@
 #ifndef CLI_SOLVER_H
 #define CLI_SOLVER_H
 
-#include "solvers/voxel/trust.h"
+#include "solvers/engines/voxel/trust.h"
 #include "tools/cli/cli.h"
 #include "tools/cli/ranks.h"
 

@@ -2,7 +2,7 @@
 #include "tools/mpi/ranks_private.h"
 
 #include "libmorph/core/text.h"
-#include "libmorph/formats/writer_private.h"
+#include "libmorph/formats/writer_internal.h"
 
 #include <fcntl.h>
 #include <limits.h>

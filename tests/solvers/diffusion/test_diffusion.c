@@ -1,5 +1,5 @@
 #include "solvers/diffusion/diffusion.h"
-#include "tests/solvers/voxel/support_media.h"
+#include "tests/solvers/engines/voxel/support_media.h"
 
 #include <math.h>
 #include <omp.h>

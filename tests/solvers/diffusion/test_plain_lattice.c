@@ -1,6 +1,6 @@
 /* The solver against a plain two-relaxation-time lattice, marched to rest. */
 #include "solvers/diffusion/diffusion.h"
-#include "tests/solvers/voxel/support_media.h"
+#include "tests/solvers/engines/voxel/support_media.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The solver against a plain D3Q19 lattice at a relaxation time of 1, marched to rest in a periodic
  * box. Buffers, walls and mirrors are drawn into that box voxel by voxel. */
 #include "solvers/flow/flow.h"
-#include "tests/solvers/voxel/support_media.h"
+#include "tests/solvers/engines/voxel/support_media.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 #include "solvers/pyrolysis/pyrolysis.h"
-#include "tests/solvers/slab/support_cases.h"
+#include "tests/solvers/engines/slab/support_cases.h"
 
 #include <stdio.h>
 

@@ -1,0 +1,131 @@
+/* One level of the multigrid, and the steps that build it.
+ *
+ * Links are packed for eight nodes at a time, as a stream of 32-bit words:
+ *
+ *     group:  its length in words, the row of shunts of each variant, its slots
+ *     slot:   first neighbour, row of weights << 4 | face << 1 | scattered [, 8 byte offsets]
+ *
+ * A slot holds one link of each node, with weight 0 where there is none. Its neighbours are
+ * consecutive, or else lie at small offsets from the first. Rows of eight weights are shared where
+ * they repeat, so a medium of a few phases stores almost none. */
+#ifndef MORPH_MULTIGRID_LEVEL_PRIVATE_H
+#define MORPH_MULTIGRID_LEVEL_PRIVATE_H
+
+#include "solvers/engines/multigrid/multigrid_internal.h"
+
+#include "libmorph/core/simd.h"
+
+typedef struct {
+    float lane[MORPH_LANES];
+} morph_weights;
+
+typedef struct {
+    const uint32_t *words[MORPH_COLOURS];
+    const morph_weights *weights;
+} morph_plane_links;
+
+typedef struct {
+    morph_layout layout;
+    int variants;
+    morph_plane_links *links; /* of each plane */
+    float *degree;            /* of each kept node: what smoothing divides by, less the shunt */
+    bool linked;              /* some node has a link; otherwise this is the last level */
+    bool two_coloured;        /* no link joins two kept nodes */
+    int32_t *parent;          /* on the next level; once that is built, of kept nodes only */
+    uint32_t *cell;           /* x | y << 16 of each node, until the next level is built */
+    /* On the first level that every member of a team holds whole: this member's planes, and the
+     * nodes that each member contributes. */
+    int32_t first_own_plane;
+    int32_t *contributed[MORPH_COLOURS];
+    int visits; /* cycles on this level for each one on the level above */
+    void *b, *x, *spare;
+    morph_pool pool, *chunk_pools;
+} morph_level;
+
+enum { MORPH_MAX_LEVELS = 64 };
+
+struct morph_multigrid {
+    morph_level level[MORPH_MAX_LEVELS];
+    int levels;
+    morph_cycle cycle;
+    bool wide;
+    morph_pool pool;
+};
+
+/* A slot, unpacked. */
+typedef struct {
+    int32_t node[MORPH_LANES];
+    const float *weight;
+    int face;
+} morph_slot;
+
+MORPH_INLINE const uint32_t *morph_unpack_slot(const uint32_t *word, const morph_weights *weights,
+                                               morph_slot *slot) {
+    static const uint8_t consecutive[MORPH_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    const bool scattered = word[1] & 1;
+    const uint8_t *offset = scattered ? (const uint8_t *)(word + 2) : consecutive;
+    for (int lane = 0; lane < MORPH_LANES; lane++)
+        slot->node[lane] = (int32_t)word[0] + offset[lane];
+    slot->weight = weights[word[1] >> 4].lane;
+    slot->face = (int)(word[1] >> 1 & 7);
+    return word + (scattered ? 4 : 2);
+}
+
+/* Packing. A packer gathers the planes of one chunk, in order, and then hands them to the level. */
+enum { MORPH_PACKER_CACHE = 4096 };
+typedef struct {
+    morph_level *level;
+    uint32_t *words;
+    morph_weights *weights;
+    int64_t word_count, word_room, weight_count, weight_room, group_start;
+    int32_t group_node;
+    float degree[MORPH_LANES];
+    float irregularity; /* the share of recent slots whose neighbours were not consecutive */
+    bool linked, kept_pairs;
+    int64_t (*plane_start)[MORPH_COLOURS];
+    uint32_t cache[MORPH_PACKER_CACHE];
+    morph_pool pool;
+} morph_packer;
+
+/* Gives a level with a finished layout its arrays, and one packer for each of its threads. */
+morph_error *morph_packers_start(morph_level *level, morph_packer **packers, morph_pool *scratch);
+
+/* Starts the group at `node` of `plane`. The shunts of variant v are at `shunts + v * stride`. */
+void morph_pack_group(morph_packer *packer, int32_t plane, int32_t node, const float *shunts,
+                      int stride);
+void morph_pack_slot(morph_packer *packer, int face, const int32_t node[MORPH_LANES],
+                     const float weight[MORPH_LANES]);
+void morph_pack_end_group(morph_packer *packer);
+void morph_pack_end_chunk(morph_packer *packer, morph_share share);
+
+/* Frees the packers, and reports any that ran out of memory. */
+morph_error *morph_packers_finish(morph_level *level, morph_packer *packers, morph_error *error);
+
+morph_error *morph_level_build_finest(morph_level *level, const morph_grid *grid,
+                                      const morph_network *network);
+
+/* Finds the pieces of `fine`, and counts them in the started layout `coarse`. Each node's `parent`
+ * gets its piece's place in its plane << 1 | colour. */
+morph_error *morph_level_aggregate(morph_level *fine, morph_layout *coarse);
+
+morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse);
+
+/* For a level that every member of `team` is to hold whole: `spread` turns its counted layout into
+ * a finished one of all planes, and `share` completes it from what each member has packed. */
+morph_error *morph_level_spread(morph_level *level);
+morph_error *morph_level_share(morph_level *level, const morph_team *team, morph_packer *packer,
+                               int32_t own_planes);
+
+/* Joins the members' parts of a vector on that level, whose elements have `size` bytes. */
+void morph_level_join(const morph_level *level, const morph_team *team, void *vector, size_t size);
+
+/* The cycle and the solver are compiled for floats and for doubles. */
+typedef struct {
+    void (*cycle)(morph_multigrid *multigrid, int variant, const void *b, void *x);
+    void (*apply)(morph_multigrid *multigrid, int variant, void *x, void *product);
+    morph_error *(*solve)(morph_multigrid *multigrid, const morph_network_problem *problem, void *x,
+                          morph_network_outcome *outcome);
+} morph_precision;
+extern const morph_precision morph_single_precision, morph_double_precision;
+
+#endif

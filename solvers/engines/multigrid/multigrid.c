@@ -1,0 +1,97 @@
+/* The hierarchy of levels. */
+#include "solvers/engines/multigrid/level_private.h"
+
+#include <math.h>
+
+/* A W-cycle visits a level twice for each visit to the one above, unless the work there would then
+ * pass this share, to the power of its depth, of that on the finest. */
+static const double WORK_DECAY = 0.93;
+
+static const morph_precision *precision(const morph_multigrid *multigrid) {
+    return multigrid->wide ? &morph_double_precision : &morph_single_precision;
+}
+
+static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
+    const size_t real_size = (size_t)fields * (multigrid->wide ? sizeof(double) : sizeof(float));
+    double visits = 1;
+    morph_error *error = NULL;
+    for (int depth = 0; depth < multigrid->levels && !error; depth++) {
+        morph_level *level = &multigrid->level[depth];
+        const double work =
+            2 * visits * (double)level->layout.nodes / (double)multigrid->level[0].layout.nodes;
+        const bool twice = multigrid->cycle == MORPH_W_CYCLE && depth > 0 && level->linked &&
+                           work <= pow(WORK_DECAY, depth);
+        visits *= level->visits = twice ? 2 : 1;
+        if (depth > 0) {
+            level->b = morph_pool_allocate(&level->pool, level->layout.length, real_size);
+            level->x = morph_pool_allocate(&level->pool, level->layout.length, real_size);
+        }
+        if (!level->two_coloured)
+            level->spare = morph_pool_allocate(
+                &level->pool, fields > 1 ? level->layout.length : level->layout.kept, real_size);
+        error = morph_pool_check(&level->pool);
+    }
+    return error;
+}
+
+morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network *network,
+                                    morph_multigrid **created) {
+    morph_pool pool = {0};
+    morph_multigrid *multigrid = *created = MORPH_NEW(&pool, morph_multigrid, 1);
+    if (!multigrid)
+        return morph_pool_check(&pool);
+    *multigrid =
+        (morph_multigrid){.levels = 1,
+                          .cycle = network->cycle == MORPH_W_CYCLE ? MORPH_W_CYCLE : MORPH_V_CYCLE,
+                          .wide = network->wide,
+                          .pool = pool};
+    morph_level *level = multigrid->level;
+    morph_error *error = morph_level_build_finest(level, grid, network);
+    /* Once all is in one block, each level merges at least the strongest link and most others, so
+     * the limit is never near. Stopping there would only make the cycle weaker. */
+    for (; !error && level->linked && multigrid->levels < MORPH_MAX_LEVELS; level++) {
+        multigrid->levels++;
+        error = morph_level_coarsen(level, level + 1);
+    }
+    if (!error)
+        error = prepare_cycle(multigrid, network->cycle == MORPH_THREE_V_CYCLES ? 3 : 1);
+    if (error) {
+        morph_multigrid_free(multigrid);
+        *created = NULL;
+    }
+    return error;
+}
+
+void morph_multigrid_free(morph_multigrid *multigrid) {
+    if (!multigrid)
+        return;
+    for (morph_level *level = multigrid->level; level < multigrid->level + multigrid->levels;
+         level++) {
+        for (int chunk = 0; level->chunk_pools && chunk < level->layout.chunks; chunk++)
+            morph_pool_release(&level->chunk_pools[chunk]);
+        morph_pool_release(&level->pool);
+    }
+    morph_pool pool = multigrid->pool;
+    morph_pool_release(&pool);
+}
+
+void morph_multigrid_cycle(morph_multigrid *multigrid, int variant, const void *b, void *x) {
+    precision(multigrid)->cycle(multigrid, variant, b, x);
+}
+
+void morph_multigrid_apply(morph_multigrid *multigrid, int variant, void *x, void *product) {
+    precision(multigrid)->apply(multigrid, variant, x, product);
+}
+
+morph_error *morph_multigrid_solve(morph_multigrid *multigrid, const morph_network_problem *problem,
+                                   void *x, morph_network_outcome *outcome) {
+    return precision(multigrid)->solve(multigrid, problem, x, outcome);
+}
+
+/* A fit to rock, fibres, wood and noise. Short runs scatter the links and split the blocks. */
+double morph_multigrid_memory(const morph_grid *grid, double varied, bool wide) {
+    const double nodes = grid->layout.owned;
+    const double repeating =
+        13.5 + 29 * (1 - exp(-(double)grid->run_count / fmax(0.15 * nodes, 1)));
+    return nodes * (repeating + varied * (21 + 0.27 * repeating) + 2 * wide);
+}

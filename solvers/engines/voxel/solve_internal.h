@@ -1,0 +1,39 @@
+#ifndef MORPH_VOXEL_SOLVE_INTERNAL_H
+#define MORPH_VOXEL_SOLVE_INTERNAL_H
+
+#include "libmorph/morphology/region.h"
+#include "solvers/engines/voxel/solve.h"
+
+int morph_solve_iteration_limit(const morph_solve_options *options);
+
+/* Refuses a job that needs `bytes` more on this member than the machine has for it. */
+morph_error *morph_solve_require_memory(const morph_solve_options *options, double bytes);
+
+/* Bytes of the largest field that will be passed on. */
+double morph_solve_field_memory(const morph_solve_options *options, const morph_labels *labels);
+
+/* A blank field on the labels' box. */
+morph_error *morph_field_start(const morph_labels *labels, morph_field_kind kind,
+                               const char *quantity, const char *unit, morph_volume *field);
+
+/* Unless there is an `error`, passes the field on. Releases it. */
+morph_error *morph_field_finish(const morph_solve_options *options, morph_field_kind kind, int axis,
+                                morph_volume *field, morph_error *error);
+
+/* The share of the way from a pore voxel to a solid one at which the wall lies. */
+float morph_wall_fraction(const morph_walls *walls, int64_t pore, int64_t solid);
+
+/* Refuses walls that do not belong to these labels. */
+morph_error *morph_walls_check(const morph_walls *walls, const morph_labels *labels);
+
+/* morph_critical_throats() for a region of which each member of a team holds a slab. */
+morph_error *morph_slab_throats(const morph_region *region, const bool axes[3],
+                                const morph_team *team, double diameters[3]);
+
+/* Marks the axes along which the sample does not continue across its faces as it does inside, and
+ * warns of them. */
+morph_error *morph_face_mismatch(const morph_labels *labels, const morph_team *team,
+                                 bool mismatch[3]);
+void morph_describe_mismatch(const bool mismatch[3], const char *alternative, morph_result *result);
+
+#endif

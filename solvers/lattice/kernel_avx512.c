@@ -1,8 +1,0 @@
-#include "solvers/lattice/step_private.h"
-
-#ifdef __x86_64__
-#define KERNEL morph_kernel_avx512
-#define LANES 8
-#define TARGET __attribute__((target("avx512f")))
-#include "solvers/lattice/kernel_private.h"
-#endif
