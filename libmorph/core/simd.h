@@ -8,6 +8,7 @@
  * function that walks a range and is called from a parallel loop. ARM64 always has NEON. The build
  * does not fuse multiplications with additions, so all versions round alike. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(MORPH_SANITIZE)
+#define MORPH_HAS_CLONES
 #define MORPH_VECTORIZED __attribute__((target_clones("default", "avx2", "avx512f")))
 #else
 #define MORPH_VECTORIZED

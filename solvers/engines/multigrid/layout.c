@@ -77,12 +77,12 @@ morph_error *morph_layout_finish(morph_layout *layout, morph_pool *pool) {
             layout->plane[nz][colour] = layout->plane[0][colour];
         }
     }
-    /* A group may be loaded from any node, so one more follows the last. */
-    if (next > INT32_MAX - 2 * MORPH_LANES)
+    /* A window may be loaded from any node, so one follows the last. */
+    if (next > INT32_MAX - 2 * MORPH_WINDOW)
         return morph_fail(MORPH_BAD_DATA,
                           "one process can hold at most 2^31 conducting voxels; use "
                           "more MPI ranks, morph-crop or morph-bin");
-    layout->length = (int32_t)next + MORPH_LANES;
+    layout->length = (int32_t)next + MORPH_WINDOW;
     layout->nodes = morph_team_count(layout->team, nodes);
     cut_into_chunks(layout);
     layout->partial = morph_pool_allocate(pool, layout->chunks, sizeof *layout->partial);

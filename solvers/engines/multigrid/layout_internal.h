@@ -13,6 +13,8 @@ enum { MORPH_KEPT, MORPH_ELIMINATED, MORPH_COLOURS };
 
 /* Each plane's nodes of one colour are padded with dummies to whole groups of this many. */
 enum { MORPH_LANES = 8 };
+/* The neighbours of a group are picked from this many consecutive nodes. */
+enum { MORPH_WINDOW = 2 * MORPH_LANES };
 enum { MORPH_MAX_SUMS = 32 };
 
 typedef struct {

@@ -3,7 +3,7 @@
  * Links are packed for eight nodes at a time, as a stream of 32-bit words:
  *
  *     group:  its length in words, the row of shunts of each variant, its slots
- *     slot:   first neighbour, row of weights << 4 | face << 1 | scattered [, 8 byte offsets]
+ *     slot:   first neighbour, row of weights << 4 | face << 1 | scattered [, 8 offsets of 4 bits]
  *
  * A slot holds one link of each node, with weight 0 where there is none. Its neighbours are
  * consecutive, or else lie at small offsets from the first. Rows of eight weights are shared where
@@ -52,6 +52,11 @@ struct morph_multigrid {
     morph_pool pool;
 };
 
+/* The offset of a lane's neighbour in a scattered slot. */
+MORPH_INLINE int morph_slot_offset(uint32_t offsets, int lane) {
+    return (int)(offsets >> 4 * lane & (MORPH_WINDOW - 1));
+}
+
 /* A slot, unpacked. */
 typedef struct {
     int32_t node[MORPH_LANES];
@@ -61,14 +66,13 @@ typedef struct {
 
 MORPH_INLINE const uint32_t *morph_unpack_slot(const uint32_t *word, const morph_weights *weights,
                                                morph_slot *slot) {
-    static const uint8_t consecutive[MORPH_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
     const bool scattered = word[1] & 1;
-    const uint8_t *offset = scattered ? (const uint8_t *)(word + 2) : consecutive;
+    const uint32_t offsets = scattered ? word[2] : 0x76543210;
     for (int lane = 0; lane < MORPH_LANES; lane++)
-        slot->node[lane] = (int32_t)word[0] + offset[lane];
+        slot->node[lane] = (int32_t)word[0] + morph_slot_offset(offsets, lane);
     slot->weight = weights[word[1] >> 4].lane;
     slot->face = (int)(word[1] >> 1 & 7);
-    return word + (scattered ? 4 : 2);
+    return word + (scattered ? 3 : 2);
 }
 
 /* Packing. A packer gathers the planes of one chunk, in order, and then hands them to the level. */

@@ -11,7 +11,7 @@ static const float KEPT_PAIR_WEIGHT = 2;
  * the gathers that it would spare. */
 static const float MOSTLY_IRREGULAR = 0.6f;
 
-enum { LARGEST_OFFSET = 255, SLOT_WORDS = 4 };
+enum { SLOT_WORDS = 3 };
 
 morph_error *morph_packers_start(morph_level *level, morph_packer **packers, morph_pool *scratch) {
     const morph_layout *layout = &level->layout;
@@ -90,7 +90,6 @@ void morph_pack_group(morph_packer *packer, int32_t plane, int32_t node, const f
 
 typedef int32_t integers __attribute__((vector_size(MORPH_LANES * sizeof(int32_t))));
 typedef float floats __attribute__((vector_size(MORPH_LANES * sizeof(float))));
-typedef uint8_t bytes __attribute__((vector_size(MORPH_LANES)));
 
 MORPH_INLINE bool any(integers flags) {
     uint64_t parts[4];
@@ -147,10 +146,12 @@ MORPH_INLINE void add_scattered(morph_packer *packer, int face, integers node, i
         const integers present = below(zero, weight);
         const int32_t first = least((node & present) | (~present & INT32_MAX));
         const integers offset = (node - first) & present;
-        const integers near = below(offset, zero + LARGEST_OFFSET + 1);
+        const integers near = below(offset, zero + MORPH_WINDOW);
         const floats taken = (floats)(weight & near);
-        const bytes narrow = __builtin_convertvector(offset & near, bytes);
-        memcpy(packer->words + packer->word_count + 2, &narrow, sizeof narrow);
+        uint32_t offsets = 0;
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            offsets |= (uint32_t)(offset & near)[lane] << 4 * lane;
+        packer->words[packer->word_count + 2] = offsets;
         add_slot(packer, face, first, (const float *)&taken, true);
         weight &= ~near;
     } while (any(weight));
