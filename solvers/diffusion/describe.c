@@ -1,6 +1,8 @@
 /* The result record of a diffusion solve. */
 #include "solvers/diffusion/diffusion_private.h"
 
+#include <math.h>
+
 static void describe_phases(const morph_phases *phases, const morph_diffusion_options *options,
                             const char *unit, morph_result *result) {
     const double *k = options->conductivity;
@@ -35,6 +37,10 @@ void morph_diffusion_describe(const morph_diffusion *d, const morph_phases *phas
         morph_result_principal(result, &d->tensor, unit);
         morph_result_number(result, "asymmetry", d->asymmetry, "1");
     }
+    if (!isnan(d->low[0] + d->low[1] + d->low[2])) {
+        morph_result_axes(result, "bracket.low", d->low, solved, unit);
+        morph_result_axes(result, "bracket.high", d->high, solved, unit);
+    }
     morph_result_number(result, "bounds.series", d->bounds.series, unit);
     morph_result_number(result, "bounds.hashin_shtrikman_lower", d->bounds.hs_lower, unit);
     morph_result_number(result, "bounds.hashin_shtrikman_upper", d->bounds.hs_upper, unit);
@@ -42,6 +48,10 @@ void morph_diffusion_describe(const morph_diffusion *d, const morph_phases *phas
     describe_phases(phases, options, unit, result);
     morph_result_text(result, "boundary", morph_diffusion_boundary_names[options->boundary]);
     morph_solve_describe(&d->summary, result);
+    const morph_convergence convergence = morph_solve_convergence(&d->summary);
+    if (convergence.converged && convergence.error > d->summary.tolerance)
+        morph_result_note(result, "rounding limits the relative error to about %.1g",
+                          convergence.error);
     if (options->boundary == MORPH_DIFFUSION_FIXED)
         morph_result_axes(result, "flux_mismatch", d->flux_mismatch, solved, "1");
     morph_describe_mismatch(d->faces_differ, "fixed", result);

@@ -10,6 +10,8 @@
 #include "solvers/engines/voxel/trust.h"
 
 #define MORPH_DIFFUSION_TOLERANCE 1e-4
+/* Unequal conductances are held in single precision, so no smaller error can be promised. */
+#define MORPH_DIFFUSION_LEAST_TOLERANCE 2e-7
 /* Past this ratio of conductivities rounding hides the poorer one. */
 #define MORPH_MAX_CONTRAST 1e12
 
@@ -44,6 +46,8 @@ typedef struct {
     double asymmetry;
     morph_conductivity_bounds bounds;
     bool faces_differ[3]; /* periodic only: the sample does not repeat along that axis */
+    /* The exact solution of the voxels lies between these. NaN after a march. */
+    double low[3], high[3];
 } morph_diffusion;
 
 /* The scalar field is the potential, which falls by 1 across the sample. The vector field is the

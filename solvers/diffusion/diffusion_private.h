@@ -7,6 +7,8 @@
 #include "solvers/engines/multigrid/multigrid_internal.h"
 #include "solvers/engines/voxel/solve_internal.h"
 
+#include <float.h>
+
 /* What a method measures itself, as its scheme need not be the steady solver's. */
 typedef struct {
     double flux[3]; /* a column of the tensor */
@@ -28,7 +30,8 @@ typedef struct {
     const morph_labels *labels;
     const morph_diffusion_options *options;
     double scale; /* the highest conductivity */
-    bool periodic, wide;
+    bool periodic;
+    bool wide, cautious; /* as in morph_network */
     morph_cluster *clusters;
     morph_grid grid;
     uint8_t *phase;                         /* of each node */
@@ -80,11 +83,33 @@ morph_error *morph_conductor_measure(const morph_conductor *conductor,
 /* Passes on the fields wanted for this volume axis; blank ones if `blocked`. */
 morph_error *morph_conductor_fields(const morph_conductor *conductor, int axis, bool blocked);
 
-/* The steady solver. One multigrid serves all the axes that `percolates` marks. */
+/* The steady solver. One multigrid serves all the axes that have a path. */
+typedef struct {
+    morph_conductor *conductor;
+    morph_diffusion *result;
+    morph_multigrid *multigrid;
+    int variant[3];
+    morph_conduction conduction;  /* of the latest run */
+    morph_tensor columns, errors; /* of the runs, before symmetrising; the errors are absolute */
+} morph_steady;
+
+/* Its peak bytes, beside those of the labels and the grid. */
+double morph_steady_memory(const morph_conductor *conductor);
+
+/* Finds the potential along a volume axis, and enters what it shows in the result and in `columns`.
+ * Free the multigrid afterwards. */
+morph_error *morph_steady_run(morph_steady *steady, int axis, double tolerance);
+
 morph_error *morph_conductor_multigrid(const morph_conductor *conductor, const bool percolates[3],
                                        morph_multigrid **multigrid, int variant[3]);
+
+/* Gives the problem the sources of the conductor's axis, and solves it from a straight ramp. */
 morph_error *morph_conductor_solve(morph_conductor *conductor, morph_multigrid *multigrid,
-                                   int variant, double tolerance, morph_conduction *conduction,
-                                   morph_convergence *convergence);
+                                   morph_network_problem problem, morph_outcome *outcome);
+
+/* The relative error that holding the conductances as floats may bring. */
+static inline double morph_conductor_rounding(const morph_conductor *conductor) {
+    return conductor->uniform ? 0 : FLT_EPSILON / 2;
+}
 
 #endif

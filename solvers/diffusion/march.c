@@ -47,7 +47,7 @@ static morph_error *march_axis(void *context, const morph_labels *labels,
     morph_error *error = morph_relax(&problem, &relax, potential->data, &relaxed);
     *run = (morph_diffusion_run){.flux = {relaxed.flux[0], relaxed.flux[1], relaxed.flux[2]},
                                  .mismatch = relaxed.mismatch,
-                                 .convergence = {relaxed.converged, relaxed.steps, relaxed.error}};
+                                 .convergence = relaxed.convergence};
     return error;
 }
 

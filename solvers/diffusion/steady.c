@@ -1,173 +1,164 @@
-/* The steady potential, by multigrid. */
+/* One run of the steady solver: solve, measure, hold against the physics, and if need be try again
+ * by safer means. */
 #include "solvers/diffusion/diffusion_private.h"
 
+#include "solvers/engines/voxel/tensor_internal.h"
+
 #include <math.h>
-#include <stdio.h>
 
-typedef struct {
-    const morph_conductor *conductor;
-    int variant[3]; /* by grid axis; -1 where it is not solved */
-} description;
+/* A measured sum may be wrong by this share from rounding alone. */
+static const double MEASURING = 1e-6;
 
-static void describe(const void *context, const morph_batch *batch,
-                     morph_conductances *conductances) {
-    const description *d = context;
-    const morph_conductor *c = d->conductor;
-    for (int face = 0; face < MORPH_FACES; face++) {
-        const int axis = face / 2, extent = morph_grid_extent(&c->grid, axis);
-        if (!c->uniform && extent > 1)
-            morph_conductor_links(c, batch, face, conductances->link[face]);
-        if (c->periodic || d->variant[axis] < 0)
-            continue;
-        const int32_t edge = face % 2 ? extent - 1 : 0, *at = batch->at[axis];
-        for (int i = 0, count = batch->count; i < count; i++)
-            if (at[i] == edge)
-                conductances->shunt[d->variant[axis]][i] +=
-                    morph_conductor_to_face(c, batch->first + i);
+/* A medium that conducts this share of its parallel bound is far from losing its paths. */
+static const double WELL_CONNECTED = 0.1;
+
+/* The share of steps along x that change the phase, from a sample of the rows. */
+static double interface_density(const morph_labels *labels) {
+    enum { STRIDE = 13 };
+    const int64_t *size = labels->volume.header.size;
+    int64_t changes = 0, steps = 0;
+    for (int64_t row = 0; row < size[1] * size[2]; row += STRIDE, steps += size[0]) {
+        const uint8_t *phase = morph_labels_voxels(labels) + row * size[0];
+        for (int64_t x = 1; x < size[0]; x++)
+            changes += phase[x] != phase[x - 1];
     }
+    return (double)changes / (double)steps;
 }
 
-morph_error *morph_conductor_multigrid(const morph_conductor *c, const bool percolates[3],
-                                       morph_multigrid **multigrid, int variant[3]) {
-    description d = {.conductor = c};
-    morph_network network = {describe, &d, .cycle = MORPH_W_CYCLE, .wide = c->wide};
-    for (int axis = 0; axis < 3; axis++) {
-        variant[axis] = !percolates[axis] ? -1 : c->periodic ? 0 : network.variants;
-        network.variants = variant[axis] < 0 ? network.variants : variant[axis] + 1;
-        d.variant[c->grid.axis[axis]] = variant[axis];
-    }
-    return morph_multigrid_create(&c->grid, &network, multigrid);
+/* Beside the multigrid: the potential and its phase, and three vectors for the solver or its bound.
+ */
+double morph_steady_memory(const morph_conductor *c) {
+    const double nodes = c->grid.layout.owned, real = c->wide ? sizeof(double) : sizeof(float);
+    const double varied =
+        c->uniform ? 0 : (c->options->solve.walls.field ? 6 : 3.2) * interface_density(c->labels);
+    return nodes * (4 * real + !c->uniform) + morph_multigrid_memory(&c->grid, varied, c->wide) +
+           morph_solve_field_memory(&c->options->solve, c->labels);
 }
 
-/* A straight ramp; but a cluster that touches at most one fixed face is at its value already. */
-static void guess_run(morph_conductor *c, const morph_run *run, int32_t y, int32_t z,
-                      int32_t next[MORPH_COLOURS]) {
-    const morph_row_colouring colours = morph_layout_colouring(&c->grid.layout, y, z);
-    const int touched =
-        c->periodic ? 3 : c->clusters[run->cluster].faces >> 2 * c->grid.axis[c->axis] & 3;
-    const double slope = touched == 3 ? -1.0 / morph_grid_extent(&c->grid, c->axis) : 0;
-    const int32_t layer[3] = {0, y, c->grid.layout.first_plane + z};
-    const double start = (touched & 1) + slope * (layer[c->axis] + 0.5),
-                 step = c->axis == 0 ? slope : 0;
-    int32_t kept = next[MORPH_KEPT], eliminated = next[MORPH_ELIMINATED];
-    for (int32_t x = run->from; x < run->to; x++) {
-        const bool is_eliminated = ((x & 1) == colours.parity) & (x < colours.limit);
-        morph_conductor_set(c, is_eliminated ? eliminated : kept, start + step * x);
-        eliminated += is_eliminated;
-        kept += !is_eliminated;
-    }
-    next[MORPH_KEPT] = kept;
-    next[MORPH_ELIMINATED] = eliminated;
+/* Wiener's bounds, of which the upper says that the tortuosity is at least 1. Walls between voxel
+ * centres move the fractions, so that they do not apply.
+ *
+ * And the balances. Each way to measure the flux is the work of the solution on a test potential,
+ * so its error is at most the geometric mean of the error's dissipation and that potential's: a
+ * straight ramp for the mean flux, and a step at a face for the flow through it. */
+static bool is_physical(const morph_conductor *c, const morph_conduction *conduction, int axis,
+                        const morph_diffusion *d) {
+    const double slack = 1 + MEASURING, length = (double)d->summary.size[axis];
+    const bool bounded =
+        c->options->solve.walls.field ||
+        (d->high[axis] * slack >= d->bounds.series && d->low[axis] <= d->bounds.parallel * slack);
+    const double error = 1 - d->low[axis] / d->high[axis] + MEASURING * MEASURING;
+    const double of_ramp = sqrt(error * c->scale / d->high[axis]) + error + MEASURING;
+    const double of_step = of_ramp * sqrt(2 * length);
+    const double through = conduction->dissipation;
+    return d->low[axis] > 0 && bounded &&
+           fabs(conduction->flux[c->axis] / length / through - 1) <= of_ramp &&
+           fabs(conduction->inflow / through - 1) <= of_step &&
+           fabs(conduction->outflow / through - 1) <= of_step;
 }
 
-static void guess(void *context, morph_share share) {
-    morph_conductor *c = context;
-    const morph_layout *layout = &c->grid.layout;
-    for (int32_t z = share.planes.from; z < share.planes.to; z++) {
-        int32_t next[MORPH_COLOURS] = {layout->plane[z][0].from, layout->plane[z][1].from};
-        for (int32_t y = 0; y < layout->size[1]; y++) {
-            const morph_grid_row *row = morph_grid_row_at(&c->grid, y, z);
-            for (int32_t run = row->first_run; run < row[1].first_run; run++)
-                guess_run(c, &c->grid.runs[run], y, z, next);
-        }
-    }
+/* The conductivity that a sum of flows along an axis stands for. A dissipation times the length is
+ * such a sum. */
+static double conductivity_of(const morph_steady *steady, double flows) {
+    const morph_conductor *c = steady->conductor;
+    const int64_t *size = steady->result->summary.size;
+    return flows * morph_grid_extent(&c->grid, c->axis) * c->scale /
+           (double)(size[0] * size[1] * size[2]);
 }
 
-/* The nodes at the two ends of the axis. Each chunk has room for all of its own. */
-typedef struct {
-    const morph_conductor *conductor;
-    morph_source *list;
-    int64_t *next; /* for each chunk */
-} source_list;
-
-static void list_sources(void *context, const morph_batch *batch) {
-    const source_list *sources = context;
-    const morph_conductor *c = sources->conductor;
-    int64_t *next = &sources->next[batch->share.chunk];
-    float link[MORPH_BATCH];
-    for (int side = 0; side < (c->periodic ? 2 : 1); side++) {
-        const int face = 2 * c->axis + side;
-        const int32_t edge = side ? morph_grid_extent(&c->grid, c->axis) - 1 : 0,
-                      *at = batch->at[c->axis];
-        if (c->periodic)
-            morph_conductor_links(c, batch, face, link);
-        for (int i = 0, count = batch->count; i < count; i++)
-            if (at[i] == edge) {
-                const double value =
-                    c->periodic ? link[i] : morph_conductor_to_face(c, batch->first + i);
-                sources->list[(*next)++] = (morph_source){batch->first + i, side ? -value : value};
-            }
-    }
+/* An entry off the diagonal will count against both of its diagonal entries. One that is still to
+ * be found is taken to be the lower, the nearer the medium is to losing its paths. */
+static double scale_across(void *context, int grid_axis, double dissipation) {
+    const morph_steady *steady = context;
+    const morph_conductor *c = steady->conductor;
+    const morph_diffusion *d = steady->result;
+    const double along = dissipation * morph_grid_extent(&c->grid, c->axis),
+                 own = conductivity_of(steady, along),
+                 known = d->effective[c->grid.axis[grid_axis]];
+    const double guess =
+        fmax(d->bounds.series, own * fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)));
+    return along * morph_share_across(own, known > 0 ? known : guess);
 }
 
-static morph_error *find_sources(const morph_conductor *c, morph_network_problem *problem,
-                                 morph_pool *pool) {
-    const morph_layout *layout = &c->grid.layout;
-    source_list sources = {c, NULL, MORPH_NEW(pool, int64_t, layout->chunks)};
-    const int64_t area = (int64_t)layout->size[0] * layout->size[1],
-                  per_plane = 2 * area / layout->size[c->axis];
-    for (int chunk = 0; sources.next && chunk < layout->chunks; chunk++)
-        sources.next[chunk] = c->axis < 2 ? per_plane * layout->chunk_start[chunk]
-                              : chunk > 0 ? area
-                                          : 0;
-    problem->source_count = c->axis < 2 ? per_plane * layout->size[2] : 2 * area;
-    problem->sources = sources.list = MORPH_NEW(pool, morph_source, problem->source_count);
-    if (!sources.list)
-        return morph_pool_check(pool);
-    morph_error *error = morph_grid_walk(
-        &c->grid,
-        &(morph_walk){.visit = list_sources, .context = &sources, .neighbours = c->periodic});
-    int64_t count = 0;
-    for (int64_t i = 0; i < problem->source_count; i++)
-        if (sources.list[i].value != 0)
-            sources.list[count++] = sources.list[i];
-    problem->source_count = count;
+static morph_error *measure(void *context, double *dissipation) {
+    morph_steady *steady = context;
+    morph_error *error = morph_conductor_measure(steady->conductor, &steady->conduction);
+    *dissipation = steady->conduction.dissipation;
     return error;
 }
 
-/* The solver follows the dissipation by its own steps. If a fresh measurement disagrees, rounding
- * has led it astray, and it starts again from the true residual. */
-static morph_error *refine(morph_conductor *c, morph_multigrid *multigrid,
-                           morph_network_problem *problem, morph_conduction *conduction,
-                           morph_convergence *convergence) {
-    enum { ROUNDS = 6 };
-    morph_error *error = morph_conductor_measure(c, conduction);
-    for (int round = 0;
-         !error && round < ROUNDS && !convergence->converged && problem->max_iterations > 0;
-         round++) {
-        morph_network_outcome outcome = {0};
-        problem->value = conduction->dissipation;
-        error = morph_multigrid_solve(multigrid, problem, c->potential, &outcome);
-        if (!error)
-            error = morph_conductor_measure(c, conduction);
-        problem->max_iterations -= outcome.iterations;
-        convergence->iterations += outcome.iterations;
-        convergence->error = fmax(outcome.error, fabs(outcome.value / conduction->dissipation - 1));
-        convergence->converged = convergence->error <= problem->tolerance;
+/* The dissipation gives the property along the axis, from above, as its error is the square of the
+ * field's. */
+static void record(morph_steady *steady, int axis, const bool across[3],
+                   const morph_outcome *outcome) {
+    const morph_conductor *c = steady->conductor;
+    const morph_conduction *conduction = &steady->conduction;
+    morph_diffusion *d = steady->result;
+    const double rounding = morph_conductor_rounding(c);
+    const double effective = d->effective[axis] =
+        conductivity_of(steady, conduction->dissipation * (double)d->summary.size[axis]);
+    for (int a = 0, figure = 0; a < 3; a++) {
+        steady->columns.entry[c->grid.axis[a]][axis] = conductivity_of(steady, conduction->flux[a]);
+        if (across[a])
+            steady->errors.entry[c->grid.axis[a]][axis] =
+                conductivity_of(steady, outcome->figure_error[figure++]);
     }
-    return error;
+    steady->columns.entry[axis][axis] = effective;
+    steady->errors.entry[axis][axis] = outcome->energy_error * effective;
+    d->low[axis] = effective / (1 + outcome->energy_error + rounding);
+    d->high[axis] = effective * (1 + rounding);
+    d->flux_mismatch[axis] = 2 * fabs(conduction->inflow - conduction->outflow) /
+                             (conduction->inflow + conduction->outflow);
 }
 
-morph_error *morph_conductor_solve(morph_conductor *c, morph_multigrid *multigrid, int variant,
-                                   double tolerance, morph_conduction *conduction,
-                                   morph_convergence *convergence) {
-    char stage[32];
-    snprintf(stage, sizeof stage, "along %s", morph_axis_names[c->grid.axis[c->axis]]);
-    morph_network_problem problem = {.variant = variant,
-                                     .floating = c->periodic,
-                                     .tolerance = tolerance,
-                                     .max_iterations =
-                                         morph_solve_iteration_limit(&c->options->solve),
-                                     .progress = c->options->solve.progress,
-                                     .stage = stage};
-    *convergence = (morph_convergence){.error = INFINITY};
-    morph_layout_run(&c->grid.layout, guess, c, NULL, 0);
-    morph_layout_exchange_all(&c->grid.layout, c->potential,
-                              c->wide ? sizeof(double) : sizeof(float));
-    morph_pool pool = {0};
-    morph_error *error = find_sources(c, &problem, &pool);
-    if (!error)
-        error = refine(c, multigrid, &problem, conduction, convergence);
-    morph_pool_release(&pool);
+static morph_error *set_up(morph_steady *steady) {
+    morph_conductor *c = steady->conductor;
+    morph_progress_report(c->options->solve.progress, "setting up", 0, NAN);
+    morph_error *error = morph_conductor_equip(c);
+    return error ? error
+                 : morph_conductor_multigrid(c, steady->result->summary.percolates,
+                                             &steady->multigrid, steady->variant);
+}
+
+static morph_error *attempt(morph_steady *steady, int axis, double tolerance) {
+    morph_conductor *c = steady->conductor;
+    morph_solve_summary *summary = &steady->result->summary;
+    morph_convergence *convergence = &summary->axis[axis];
+    const double rounding = morph_conductor_rounding(c);
+    morph_goal goal =
+        morph_solve_goal(&c->options->solve, fmax(tolerance - rounding, tolerance / 2),
+                         convergence->iterations, morph_stage_along(axis));
+    goal.figure_tolerance = rounding / 10;
+    goal.rounding = c->wide ? MORPH_DIFFUSION_LEAST_TOLERANCE / 2 : 0;
+    morph_error *error = steady->multigrid ? NULL : set_up(steady);
+    morph_network_problem problem = {steady->variant[axis], .scale = scale_across,
+                                     .measure = measure, .context = steady, .goal = goal};
+    for (int a = 0; a < 3; a++)
+        problem.flows[c->grid.axis[a]] =
+            a != axis && summary->percolates[a] && morph_solve_has_tensor(summary);
+    morph_outcome outcome;
+    if (error || (error = morph_conductor_solve(c, steady->multigrid, problem, &outcome)))
+        return error;
+    record(steady, axis, problem.flows, &outcome);
+    outcome.convergence.iterations += convergence->iterations;
+    outcome.convergence.error += rounding;
+    *convergence = outcome.convergence;
+    morph_require_physics(is_physical(c, &steady->conduction, axis, steady->result), convergence);
+    return NULL;
+}
+
+morph_error *morph_steady_run(morph_steady *steady, int axis, double tolerance) {
+    morph_conductor *c = steady->conductor;
+    c->axis = c->grid.axis[axis];
+    morph_error *error = attempt(steady, axis, tolerance);
+    while (!error && morph_is_worth_retrying(steady->result->summary.axis[axis]) && !c->cautious) {
+        morph_multigrid_free(steady->multigrid);
+        steady->multigrid = NULL;
+        morph_conductor wider = *c;
+        wider.wide = true;
+        morph_choose_safer_means(&c->options->solve, morph_steady_memory(&wider), &c->wide,
+                                 &c->cautious);
+        error = attempt(steady, axis, tolerance);
+    }
     return error;
 }

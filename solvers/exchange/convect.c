@@ -1,10 +1,6 @@
-/* The steady temperature of a moving gas, by truncated generalised conjugate residuals (Eisenstat,
- * Elman and Schultz 1983). Search directions come from the multigrid for conduction while that
- * does well, and then from sweeps downstream. */
+/* The steady temperature of a moving gas, by generalised conjugate residuals. Search directions
+ * come from the multigrid for conduction while that does well, and then from sweeps downstream. */
 #include "solvers/exchange/downstream_private.h"
-
-#include "libmorph/core/simd.h"
-#include "solvers/engines/multigrid/convergence_internal.h"
 
 #include <math.h>
 
@@ -12,143 +8,88 @@
 static const double SLOW_STEP = 0.7;
 enum { FIRST_STEPS = 3 }; /* which are slow in any case */
 
-/* The sweeps know first-order upwinding only. Where voxels are far too coarse for the flow, so many
- * steps may together gain no more than a slow one, and then ever more of that scheme is mixed in.
- */
+/* The sweeps know first-order upwinding only. Where voxels are far too coarse for the flow, the
+ * residual stagnates for so many steps, and then ever more of that scheme is mixed in. */
 enum { PATIENCE = 15 };
 static const float FIRST_ORDER[] = {0, 0.05f, 0.15f, 0.4f, 1};
 
 typedef struct {
-    float *step, *image; /* the images are orthogonal */
-    double square;       /* of the image */
-} direction;
-
-typedef struct {
     morph_pores *pores;
+    morph_space space;
     morph_downstream *downstream; /* NULL while the multigrid serves */
-    float *residual;
-    direction known[MORPH_DIRECTIONS_KEPT];
-    int count, newest;
-    double factor[MORPH_DIRECTIONS_KEPT];
-} search;
+    int steps;
+    double square; /* of the residual, as the steps lower it */
+    morph_pool pool;
+} solver;
 
-MORPH_INLINE double dot(const float *a, const float *b, morph_range nodes) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int32_t i = nodes.from; i < nodes.to; i++)
-        sum += a[i] * b[i];
-    return sum;
+static double apply(void *context, void *x, double keep, void *product) {
+    (void)keep;
+    const solver *s = context;
+    morph_multigrid_apply(s->pores->conduction, 0, x, product);
+    morph_pores_advect(s->pores, x, product);
+    return NAN;
 }
 
-MORPH_INLINE void add(float *restrict to, double factor, const float *restrict from,
-                      morph_range nodes) {
-    for (int32_t i = nodes.from; i < nodes.to; i++)
-        to[i] += (float)factor * from[i];
-}
-
-static void start(const void *context, morph_range nodes, double *sums) {
-    (void)sums;
-    const search *s = context;
-    for (int32_t i = nodes.from; i < nodes.to; i++) {
-        s->pores->psi[i] = 0;
-        s->residual[i] = 1;
-    }
-}
-
-MORPH_VECTORIZED static void project(const void *context, morph_range nodes, double *sums) {
-    const search *s = context;
-    for (int k = 0; k < s->count; k++)
-        if (k != s->newest)
-            sums[k] += dot(s->known[s->newest].image, s->known[k].image, nodes);
-}
-
-MORPH_VECTORIZED static void orthogonalise(const void *context, morph_range nodes, double *sums) {
-    const search *s = context;
-    const direction *fresh = &s->known[s->newest];
-    for (int k = 0; k < s->count; k++)
-        if (k != s->newest) {
-            add(fresh->step, -s->factor[k], s->known[k].step, nodes);
-            add(fresh->image, -s->factor[k], s->known[k].image, nodes);
-        }
-    sums[0] += dot(fresh->image, fresh->image, nodes);
-    sums[1] += dot(fresh->image, s->residual, nodes);
-}
-
-MORPH_VECTORIZED static void descend(const void *context, morph_range nodes, double *sums) {
-    const search *s = context;
-    add(s->pores->psi, s->factor[s->newest], s->known[s->newest].step, nodes);
-    add(s->residual, -s->factor[s->newest], s->known[s->newest].image, nodes);
-    sums[0] += dot(s->residual, s->residual, nodes);
-}
-
-/* Returns the root mean square of the new residual. `step` counts from 1. */
-static double advance(search *s, int step) {
-    s->newest = (step - 1) % MORPH_DIRECTIONS_KEPT;
-    s->count += s->count < MORPH_DIRECTIONS_KEPT;
-    direction *fresh = &s->known[s->newest];
+static double precondition(void *context, const void *residual, void *correction) {
+    const solver *s = context;
     if (s->downstream)
-        morph_downstream_cycle(s->downstream, s->residual, fresh->step);
+        morph_downstream_cycle(s->downstream, residual, correction);
     else
-        morph_multigrid_cycle(s->pores->conduction, 0, s->residual, fresh->step);
-    morph_multigrid_apply(s->pores->conduction, 0, fresh->step, fresh->image);
-    morph_pores_advect(s->pores, fresh->step, fresh->image);
-    morph_pores_run(s->pores, project, s, s->factor, s->count);
-    for (int k = 0; k < s->count; k++)
-        s->factor[k] = s->known[k].square > 0 ? s->factor[k] / s->known[k].square : 0;
-    double sums[2];
-    morph_pores_run(s->pores, orthogonalise, s, sums, 2);
-    fresh->square = sums[0];
-    s->factor[s->newest] = sums[0] > 0 ? sums[1] / sums[0] : 0;
-    morph_pores_run(s->pores, descend, s, sums, 1);
-    return sqrt(sums[0] / (double)s->pores->grid.layout.nodes);
+        morph_multigrid_cycle(s->pores->conduction, 0, residual, correction);
+    return NAN;
 }
 
-/* The error of the mean of psi is the mean of the residual, weighted by the psi of the reversed
- * flow. That is positive and about as even as the residual, whose size so bounds the error. */
-static morph_error *iterate(search *s, double tolerance, const char *stage, morph_pool *pool,
-                            morph_convergence *convergence) {
-    const morph_solve_options *options = s->pores->options;
-    double earlier = 1;
-    s->count = 0;
-    convergence->error = 1;
-    morph_pores_run(s->pores, start, s, NULL, 0);
-    for (int step = 1; convergence->error > tolerance &&
-                       convergence->iterations < morph_solve_iteration_limit(options);
-         step++) {
-        const double before = convergence->error;
-        convergence->error = advance(s, step);
-        convergence->iterations++;
-        morph_progress_report(options->progress, stage,
-                              morph_share_done(convergence->error, tolerance), convergence->error);
-        if (!s->downstream && step > FIRST_STEPS && convergence->error > SLOW_STEP * before) {
-            morph_error *error = morph_downstream_create(s->pores, pool, &s->downstream);
-            if (error)
-                return error;
-        }
-        if (step % PATIENCE == 0 && convergence->error > SLOW_STEP * earlier && s->pores->sharp &&
-            s->pores->first_order < 1)
-            break;
-        earlier = step % PATIENCE == 0 ? convergence->error : earlier;
+static void subtract_from_one(const void *context, morph_range nodes, double *sums) {
+    float *residual = (float *)context;
+    for (int32_t i = nodes.from; i < nodes.to; i++) {
+        residual[i] = 1 - residual[i];
+        sums[0] += residual[i] * residual[i];
     }
+}
+
+static morph_error *refresh(void *context, void *residual) {
+    solver *s = context;
+    apply(s, s->pores->psi, 0, residual);
+    morph_pores_run(s->pores, subtract_from_one, residual, &s->square, 1);
     return NULL;
+}
+
+static morph_error *measure(void *context, double gain, bool in_sight, morph_figures *figures) {
+    (void)in_sight;
+    solver *s = context;
+    const morph_pore_means means = morph_pores_measure(s->pores);
+    const double exchange = (s->pores->periodic ? 1 : means.wall_heat) / means.psi;
+    *figures = (morph_figures){INFINITY, 2, {exchange, means.psi}, {exchange, means.psi}};
+    const bool slow = gain > 0 && ++s->steps > FIRST_STEPS &&
+                      s->square - gain > SLOW_STEP * SLOW_STEP * s->square;
+    s->square -= gain;
+    return slow && !s->downstream ? morph_downstream_create(s->pores, &s->pool, &s->downstream)
+                                  : NULL;
 }
 
 morph_error *morph_pores_convect(morph_pores *pores, double tolerance, const char *stage,
                                  morph_convergence *convergence) {
-    morph_pool pool = {0};
-    search s = {.pores = pores, .residual = morph_pores_vector(pores, &pool)};
-    for (direction *d = s.known; d < s.known + MORPH_DIRECTIONS_KEPT; d++)
-        *d = (direction){morph_pores_vector(pores, &pool), morph_pores_vector(pores, &pool), 0};
-    morph_error *error = morph_pool_check(&pool);
+    solver s = {.pores = pores};
+    s.space = morph_layout_space(&pores->grid.layout, 1, MORPH_COLOURS, false, &s.pool);
+    const morph_system system = {&morph_gcr,           &s.space, &s, apply, precondition, true,
+                                 MORPH_DIRECTIONS_KEPT};
+    morph_error *error = morph_pool_check(&s.pool);
     *convergence = (morph_convergence){0};
     for (const float *share = FIRST_ORDER; !error; share++) {
+        const bool last = *share == 1 || !pores->sharp;
+        morph_goal goal =
+            morph_solve_goal(pores->options, tolerance, convergence->iterations, stage);
+        goal.patience = last ? 0 : PATIENCE;
+        morph_outcome outcome;
         pores->first_order = *share;
-        error = iterate(&s, tolerance, stage, &pool, convergence);
-        convergence->converged = convergence->error <= tolerance;
-        if (convergence->converged || *share == 1 ||
-            convergence->iterations >= morph_solve_iteration_limit(pores->options))
+        morph_vector_clear(&s.space, pores->psi);
+        error = morph_iterate(&system, &(morph_judge){&s, refresh, .measure = measure}, &goal,
+                              pores->psi, &outcome);
+        outcome.convergence.iterations += convergence->iterations;
+        *convergence = outcome.convergence;
+        if (last || !morph_is_worth_retrying(*convergence))
             break;
     }
-    morph_pool_release(&pool);
+    morph_pool_release(&s.pool);
     return error;
 }

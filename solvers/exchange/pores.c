@@ -87,9 +87,9 @@ morph_error *morph_pores_equip(morph_pores *pores, bool moving) {
     pores->psi = morph_pores_vector(pores, &pores->pool);
     morph_error *error = morph_pool_check(&pores->pool);
     if (!error)
-        error = morph_multigrid_create(&pores->grid,
-                                       &(morph_network){describe, pores, 1, MORPH_V_CYCLE, false},
-                                       &pores->conduction);
+        error = morph_multigrid_create(
+            &pores->grid, &(morph_network){describe, pores, 1, MORPH_V_CYCLE, .solved = true},
+            &pores->conduction);
     return error || !moving ? error : equip_for_flow(pores);
 }
 
@@ -103,17 +103,13 @@ double morph_pores_memory(const morph_pores *pores, bool moving) {
 
 morph_error *morph_pores_conduct(morph_pores *pores, double tolerance,
                                  morph_convergence *convergence) {
-    const morph_network_problem problem = {.everywhere = 1,
-                                           .tolerance = tolerance,
-                                           .max_iterations =
-                                               morph_solve_iteration_limit(pores->options),
-                                           .progress = pores->options->progress,
-                                           .stage = "conduction to the walls"};
-    morph_network_outcome outcome = {0};
+    const morph_network_problem problem = {
+        .everywhere = 1,
+        .goal = morph_solve_goal(pores->options, tolerance, 0, "conduction to the walls")};
+    morph_outcome outcome = {0};
     memset(pores->psi, 0, (size_t)pores->grid.layout.length * sizeof *pores->psi);
     morph_error *error = morph_multigrid_solve(pores->conduction, &problem, pores->psi, &outcome);
-    *convergence =
-        (morph_convergence){outcome.error <= tolerance, outcome.iterations, outcome.error};
+    *convergence = outcome.convergence;
     return error;
 }
 

@@ -5,6 +5,11 @@
 #include <math.h>
 #include <string.h>
 
+const int8_t morph_lattice_links[MORPH_LINKS][3] = {
+    {-1, 0, 0},  {1, 0, 0},  {0, -1, 0},  {0, 1, 0},  {0, 0, -1},  {0, 0, 1},
+    {-1, -1, 0}, {1, -1, 0}, {-1, 1, 0},  {1, 1, 0},  {-1, 0, -1}, {1, 0, -1},
+    {-1, 0, 1},  {1, 0, 1},  {0, -1, -1}, {0, 1, -1}, {0, -1, 1},  {0, 1, 1}};
+
 enum { TUBE_BUFFER = 2, THINNEST_BUFFER = 3, PARALLEL_VOXELS = 1 << 18 };
 
 MORPH_VECTORIZED static int64_t count_walls(const uint8_t *a, const uint8_t *b, int64_t count) {

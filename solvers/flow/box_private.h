@@ -8,6 +8,11 @@
 
 #define MORPH_LATTICE_VISCOSITY (1.0 / 6)
 
+enum { MORPH_LINKS = 18 };
+
+/* The lattice's links: the six along the axes first, in the order of the faces. */
+extern const int8_t morph_lattice_links[MORPH_LINKS][3];
+
 /* What lies half a voxel beyond both faces of an axis. */
 typedef enum { MORPH_EDGE_PERIODIC, MORPH_EDGE_MIRROR, MORPH_EDGE_WALL } morph_edge;
 
@@ -30,6 +35,15 @@ int64_t morph_flow_buffer(const morph_labels *labels, const morph_flow_options *
 morph_error *morph_flow_box_create(const morph_labels *labels, const morph_flow_options *options,
                                    const morph_solve_summary *summary, int axis, int64_t buffer,
                                    morph_flow_box *box, morph_grid *grid, bool percolates[3]);
+
+/* Whether the tensor's diagonal is the permeability. The runs of a very small permeameter can give
+ * one that is not positive. */
+static inline bool morph_flow_uses_tensor(const morph_flow *flow) {
+    for (int axis = 0; axis < 3; axis++)
+        if (flow->summary.percolates[axis] && !(flow->tensor.entry[axis][axis] > 0))
+            return false;
+    return flow->has_tensor;
+}
 
 /* Another way to find the flow. `state` is an f32 volume of the box with four components: the
  * velocity, and the pressure without the part that the force stands for. It holds the steady

@@ -1,6 +1,6 @@
 /* The result record of a flow solve. */
 #include "solvers/engines/voxel/solve_internal.h"
-#include "solvers/flow/flow.h"
+#include "solvers/flow/box_private.h"
 
 /* Past this, the three runs of a permeameter do not describe one medium. */
 static const double LARGE_ASYMMETRY = 0.2;
@@ -41,8 +41,11 @@ static void describe_tensor(const morph_flow *flow, morph_flow_boundary boundary
     morph_result_axes(result, "directional_permeability", directional, flow->summary.solved,
                       area.unit);
     morph_tensor_principal(&flow->tensor, principal, &(morph_tensor){0});
-    if (flow->asymmetry > LARGE_ASYMMETRY ||
-        principal[tensor.dimensions - 1] < -0.01 * principal[0])
+    if (!morph_flow_uses_tensor(flow))
+        morph_result_warn(result, "the sample is too small to have a tensor, whose diagonal is not "
+                                  "even positive, so the permeability is that of each run alone");
+    else if (flow->asymmetry > LARGE_ASYMMETRY ||
+             principal[tensor.dimensions - 1] < -0.01 * principal[0])
         morph_result_warn(
             result,
             "the three runs do not fit one symmetric, positive tensor, so the sample "

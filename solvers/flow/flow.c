@@ -1,13 +1,20 @@
 #include "solvers/flow/stokes_private.h"
 
+#include "solvers/engines/voxel/tensor_internal.h"
+
 #include <math.h>
 
 const char *const morph_flow_boundary_names[] = {"permeameter", "periodic", "tube", NULL};
 
-/* Column a holds the mean velocity, and minus the mean pressure gradient, of the run along a. */
 typedef struct {
-    morph_tensor velocity, fall;
-} runs;
+    const morph_labels *labels;
+    const morph_flow_options *options;
+    morph_flow *flow;
+    morph_stokes stokes;
+    /* Column a holds the mean velocity, and minus the mean pressure gradient, of the run along a.
+     */
+    morph_tensor velocity, fall, velocity_error, fall_error;
+} job;
 
 static morph_error *begin(const morph_labels *labels, const morph_flow_options *options,
                           morph_flow *flow) {
@@ -17,7 +24,7 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
     if (error)
         return error;
     summary->tolerance = fmax(summary->tolerance, MORPH_FLOW_LEAST_TOLERANCE);
-    if (summary->porosity == 1)
+    if (summary->porosity == 1 && options->boundary != MORPH_FLOW_TUBE)
         return morph_fail(MORPH_BAD_DATA,
                           "the sample has no solid, so its permeability is infinite; "
                           "check the threshold, or name the pore with --pore");
@@ -52,8 +59,7 @@ static morph_error *open_box(const morph_labels *labels, const morph_flow_option
 }
 
 static void close_box(morph_stokes *stokes) {
-    morph_multigrid_free(stokes->viscous);
-    morph_multigrid_free(stokes->darcy);
+    morph_stokes_stop_solving(stokes);
     morph_pool_release(&stokes->box.pool);
     morph_grid_release(&stokes->grid);
     morph_pool_release(&stokes->pool);
@@ -63,19 +69,13 @@ static bool solves_steadily(const morph_flow_options *options) {
     return !options->method || options->method->start_from_steady;
 }
 
-/* Six vectors and two multigrids; the fields are made once five of the vectors are gone. */
 static double memory_to_solve(const morph_stokes *stokes) {
-    const double vector =
-        (double)stokes->grid.layout.length * (MORPH_UNKNOWNS - stokes->flat) * sizeof(float);
     const double fields = morph_solve_field_memory(&stokes->options->solve, stokes->labels);
-    if (stokes->grid.layout.nodes == 0 || !solves_steadily(stokes->options))
-        return stokes->grid.layout.nodes == 0 ? fields : vector + fields;
-    const double walls = stokes->options->solve.walls.field || stokes->options->slip
-                             ? 8.0 * sizeof(float) * stokes->grid.layout.length
-                             : 0;
-    return vector + fmax(5 * vector, fields) + walls +
-           morph_multigrid_memory(&stokes->grid, 0.1, false) +
-           morph_multigrid_memory(&stokes->grid, 1, false);
+    if (stokes->grid.layout.nodes == 0)
+        return fields;
+    return solves_steadily(stokes->options)
+               ? morph_stokes_memory(stokes)
+               : fields + (double)stokes->grid.layout.length * MORPH_UNKNOWNS * sizeof(float);
 }
 
 static morph_error *equip(morph_stokes *stokes) {
@@ -83,95 +83,130 @@ static morph_error *equip(morph_stokes *stokes) {
         morph_solve_require_memory(&stokes->options->solve, memory_to_solve(stokes));
     if (error)
         return error;
-    morph_progress_report(stokes->options->solve.progress, "setting up", 0, NAN);
-    stokes->x = morph_stokes_vector(stokes, &stokes->pool);
+    stokes->x =
+        MORPH_NEW(&stokes->pool, float, MORPH_UNKNOWNS *(int64_t)stokes->grid.layout.length);
     error = morph_pool_check(&stokes->pool);
-    if (!solves_steadily(stokes->options))
-        return error;
     if (!error && stokes->options->solve.walls.field)
         error = morph_stokes_place_walls(stokes);
-    if (!error && stokes->options->slip)
-        error = morph_stokes_let_slip(stokes);
-    if (!error)
-        error = morph_stokes_prepare_operator(stokes);
-    return error ? error : morph_stokes_prepare_preconditioner(stokes);
+    return error || !stokes->options->slip ? error : morph_stokes_let_slip(stokes);
 }
 
-static morph_error *find_flow(morph_stokes *stokes, const morph_flow *flow, morph_flow_means *means,
-                              morph_convergence *convergence) {
-    morph_error *error = stokes->x ? NULL : equip(stokes);
-    if (!error && solves_steadily(stokes->options))
-        error = morph_stokes_solve(stokes, flow->summary.tolerance, flow->has_tensor, means,
-                                   convergence);
-    if (error || !stokes->options->method)
-        return error;
-    error = morph_stokes_run_method(stokes, -means->gradient[stokes->axis], convergence);
-    return error ? error : morph_stokes_measure(stokes, means);
-}
-
-static morph_error *run_axis(morph_stokes *stokes, int axis, morph_flow *flow, runs *measured) {
-    if (!flow->summary.percolates[axis])
-        return morph_stokes_fields(stokes, axis, flow->summary.voxel_size, NULL);
-    stokes->box.axis = axis;
-    stokes->axis = stokes->grid.axis[axis];
-    morph_flow_means means = {0};
-    morph_error *error = find_flow(stokes, flow, &means, &flow->summary.axis[axis]);
-    if (error)
-        return error;
-    for (int row = 0; row < 3; row++) {
-        /* The same flux crosses every layer, and that of the whole box is known best. */
-        measured->velocity.entry[row][axis] =
-            row == axis ? means.flux : means.velocity[stokes->grid.axis[row]];
-        measured->fall.entry[row][axis] = -means.gradient[stokes->grid.axis[row]];
+/* A periodic box serves every axis. */
+static morph_error *turn_to(job *j, int axis) {
+    morph_error *error = NULL;
+    if (j->options->boundary != MORPH_FLOW_PERIODIC || !j->stokes.labels) {
+        close_box(&j->stokes);
+        error = open_box(j->labels, j->options, axis, j->flow, &j->stokes);
     }
-    flow->permeability[axis] = flow->directional[axis] =
-        MORPH_LATTICE_VISCOSITY * means.flux / measured->fall.entry[axis][axis];
-    flow->tortuosity[axis] = means.speed / means.velocity[stokes->axis];
-    return morph_stokes_fields(stokes, axis, flow->summary.voxel_size, &means);
+    j->stokes.box.axis = axis;
+    j->stokes.axis = j->stokes.grid.axis[axis];
+    return error;
 }
 
-/* K = viscosity V G^-1 (Scandelli 2022, chapter 5), over the axes that have a path. */
-static void form_tensor(runs *measured, morph_flow *flow) {
-    const int dimensions = measured->velocity.dimensions = measured->fall.dimensions =
-        flow->summary.dimensions;
+static morph_error *find_flow(job *j, int axis, double tolerance, morph_stokes_run *run) {
+    morph_stokes *stokes = &j->stokes;
+    morph_convergence *convergence = &j->flow->summary.axis[axis];
+    double across[3];
+    for (int a = 0; a < 3; a++)
+        across[stokes->grid.axis[a]] =
+            !j->flow->has_tensor || !j->flow->summary.solved[a] || a == axis ? 0
+            : j->flow->directional[a] > 0 ? j->flow->directional[a]
+                                          : NAN;
+    morph_error *error = stokes->x ? NULL : equip(stokes);
+    if (!error && solves_steadily(j->options))
+        error = morph_stokes_solve(stokes, tolerance, across, run, convergence);
+    if (error || !j->options->method)
+        return error;
+    error = morph_stokes_run_method(stokes, -run->means.gradient[stokes->axis], convergence);
+    return error ? error : morph_stokes_measure(stokes, &run->means);
+}
+
+static void record(job *j, int axis, const morph_stokes_run *run) {
+    const morph_flow_means *means = &run->means;
+    for (int row = 0; row < 3; row++) {
+        const int a = j->stokes.grid.axis[row];
+        /* The same flux crosses every layer, and that of the whole box is known best. */
+        j->velocity.entry[row][axis] = row == axis ? means->flux : means->velocity[a];
+        j->fall.entry[row][axis] = -means->gradient[a];
+        j->velocity_error.entry[row][axis] = run->velocity_error[a];
+        j->fall_error.entry[row][axis] = run->gradient_error[a];
+    }
+    j->flow->permeability[axis] = j->flow->directional[axis] =
+        MORPH_LATTICE_VISCOSITY * means->flux / j->fall.entry[axis][axis];
+    j->flow->tortuosity[axis] = means->speed / means->velocity[j->stokes.axis];
+    morph_require_physics(j->flow->directional[axis] > 0, &j->flow->summary.axis[axis]);
+}
+
+static morph_error *run_axis(job *j, int axis, double tolerance, bool with_fields) {
+    const morph_solve_summary *summary = &j->flow->summary;
+    morph_stokes_run run = {0};
+    morph_error *error = turn_to(j, axis);
+    if (!error && summary->percolates[axis] && !(error = find_flow(j, axis, tolerance, &run)))
+        record(j, axis, &run);
+    if (error || !with_fields)
+        return error;
+    return morph_stokes_fields(&j->stokes, axis, summary->voxel_size,
+                               summary->percolates[axis] ? &run.means : NULL);
+}
+
+static morph_error *repeat_run(void *context, int axis, double tolerance) {
+    return run_axis(context, axis, tolerance, false);
+}
+
+/* K = viscosity V G^-1 (Scandelli 2022, chapter 5), over the axes that have a path. A run's errors
+ * bring (viscosity dV - K dG) G^-1. */
+static void form_tensor(void *context, morph_tensor *tensor, morph_tensor errors[3]) {
+    job *j = context;
+    morph_flow *flow = j->flow;
+    const bool *paths = flow->summary.percolates;
+    j->velocity.dimensions = j->fall.dimensions = flow->summary.dimensions;
     for (int row = 0; row < 3; row++)
         for (int column = 0; column < 3; column++)
-            if (!flow->summary.percolates[row] || !flow->summary.percolates[column]) {
-                measured->velocity.entry[row][column] = 0;
-                measured->fall.entry[row][column] = row == column;
+            if (!paths[row] || !paths[column]) {
+                j->velocity.entry[row][column] = j->velocity_error.entry[row][column] = 0;
+                j->fall.entry[row][column] = row == column;
             }
-    morph_tensor inverse;
-    flow->has_tensor = morph_tensor_invert(&measured->fall, &inverse);
-    if (!flow->has_tensor)
-        return;
-    const morph_tensor product = morph_tensor_product(&measured->velocity, &inverse);
+    morph_tensor inverse = {0};
+    flow->has_tensor = morph_tensor_invert(&j->fall, &inverse);
+    const morph_tensor product = morph_tensor_product(&j->velocity, &inverse);
     flow->tensor = morph_tensor_scaled(&product, MORPH_LATTICE_VISCOSITY);
+    for (int run = 0; run < 3; run++)
+        for (int row = 0; row < 3; row++) {
+            double error = MORPH_LATTICE_VISCOSITY * j->velocity_error.entry[row][run];
+            for (int k = 0; k < 3; k++)
+                error = hypot(error, flow->tensor.entry[row][k] * j->fall_error.entry[k][run]);
+            for (int column = 0; column < 3; column++)
+                errors[run].entry[row][column] = error * fabs(inverse.entry[run][column]);
+        }
     flow->asymmetry = morph_tensor_symmetrize(&flow->tensor);
-    for (int axis = 0; axis < dimensions; axis++)
+    *tensor = flow->tensor;
+}
+
+static morph_error *find_tensor(job *j) {
+    morph_flow *flow = j->flow;
+    morph_error *error = NULL;
+    if (j->options->method)
+        form_tensor(j, &(morph_tensor){0}, (morph_tensor[3]){{0}});
+    else
+        error = morph_settle_tensor(&(morph_tensor_runs){j, form_tensor, repeat_run},
+                                    flow->summary.tolerance, &flow->summary);
+    for (int axis = 0; axis < 3 && morph_flow_uses_tensor(flow); axis++)
         flow->permeability[axis] = flow->tensor.entry[axis][axis];
+    return error;
 }
 
 morph_error *morph_flow_solve(const morph_labels *labels, const morph_flow_options *options,
                               morph_flow *flow) {
-    const bool periodic = options->boundary == MORPH_FLOW_PERIODIC;
+    job j = {labels, options, .flow = flow};
     morph_error *error = begin(labels, options, flow);
-    if (!error && periodic)
+    if (!error && options->boundary == MORPH_FLOW_PERIODIC)
         error = morph_face_mismatch(labels, options->solve.team, flow->faces_differ);
-    runs measured = {{0}, {0}};
-    morph_stokes stokes = {0};
-    for (int axis = 0; axis < 3 && !error; axis++) {
-        if (!flow->summary.solved[axis])
-            continue;
-        if (!periodic || !stokes.labels) {
-            close_box(&stokes);
-            error = open_box(labels, options, axis, flow, &stokes);
-        }
-        if (!error)
-            error = run_axis(&stokes, axis, flow, &measured);
-    }
-    close_box(&stokes);
+    for (int axis = 0; axis < 3 && !error; axis++)
+        if (flow->summary.solved[axis])
+            error = run_axis(&j, axis, flow->summary.tolerance, true);
     if (!error && flow->has_tensor)
-        form_tensor(&measured, flow);
+        error = find_tensor(&j);
+    close_box(&j.stokes);
     return error;
 }
 

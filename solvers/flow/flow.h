@@ -9,7 +9,7 @@
 #include "solvers/engines/voxel/trust.h"
 
 #define MORPH_FLOW_TOLERANCE 1e-3
-#define MORPH_FLOW_LEAST_TOLERANCE 1e-6 /* the flow is held in single precision */
+#define MORPH_FLOW_LEAST_TOLERANCE 1e-6 /* the fields are held in single precision */
 #define MORPH_AIR_VISCOSITY 1.84e-5     /* Pa s */
 #define MORPH_DARCY 9.869233e-13        /* m^2 */
 
@@ -36,7 +36,7 @@ typedef struct {
 /* Permeabilities are in square voxels. */
 typedef struct {
     morph_solve_summary summary;
-    double permeability[3]; /* the diagonal of the tensor if there is one, else `directional` */
+    double permeability[3]; /* the tensor's diagonal if it is positive, else `directional` */
     double directional[3];  /* viscosity x mean velocity / mean pressure gradient, of one run */
     double tortuosity[3];   /* mean speed / mean velocity along the axis; NaN without flow */
     bool has_tensor;

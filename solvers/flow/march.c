@@ -67,7 +67,7 @@ static morph_error *march_axis(void *context, const morph_flow_box *box, double 
     morph_error *error = morph_fluid_march(&problem, state->data, &outcome);
     if (error)
         return morph_error_context(error, "along %s", morph_axis_names[box->axis]);
-    *convergence = (morph_convergence){outcome.converged, outcome.steps, outcome.error};
+    *convergence = outcome.convergence;
     morph_flow_run *run = &job->marched->run[box->axis];
     *run = (morph_flow_run){.tau = outcome.tau,
                             .mach = outcome.mach,

@@ -5,15 +5,13 @@
  * whose local permeability is the flow that a unit force would drive with no pressure to help. */
 #include "solvers/flow/stokes_private.h"
 
-#include "libmorph/core/simd.h"
-
 #include <math.h>
 
 /* In the scaling of the equations, the viscous operator is about VISCOUS times the Laplacian, and
  * the inverse of the Schur complement about IDENTITY + 1 / (div DARCY (psi + FLOOR) grad), where
  * the Laplacian of psi is -1. The values gave the fewest iterations on rock, open fibres and media
  * near percolation; the optimum is flat. */
-static const float VISCOUS = 3.2f, IDENTITY = 1.0f / 75, DARCY = 40, FLOOR = 0.3f;
+static const float VISCOUS = 3, IDENTITY = 1.0f / 75, DARCY = 48, FLOOR = 0.3f;
 enum { PSI_ITERATIONS = 2 };
 
 static void describe_viscous(const void *context, const morph_batch *batch,
@@ -29,18 +27,19 @@ static void describe_viscous(const void *context, const morph_batch *batch,
             walls[i] +=
                 (batch->neighbour[face][i] == MORPH_NO_NODE) & (batch->at[axis][i] != mirror);
             mirrors[axis][i] += batch->at[axis][i] == mirror;
+            conductances->link[face][i] *= VISCOUS;
         }
     }
     /* A mirror stops only the component that points at it. */
     for (int axis = 0; axis < 3; axis++) {
         float *shunt = conductances->shunt[stokes->viscous_variant[axis]];
         for (int i = 0; i < count; i++)
-            shunt[i] = 2 * (walls[i] + mirrors[axis][i]);
+            shunt[i] = 2 * VISCOUS * (walls[i] + mirrors[axis][i]);
         const float *extra =
             stokes->wall_terms ? morph_stokes_part(stokes, stokes->wall_terms, axis) + batch->first
                                : NULL;
         for (int i = 0; extra && i < count; i++)
-            shunt[i] = fmaxf(shunt[i] + extra[i] / VISCOUS, shunt[i] / 8);
+            shunt[i] = fmaxf(shunt[i] + extra[i], shunt[i] / 8);
     }
 }
 
@@ -61,70 +60,62 @@ static void describe_darcy(const void *context, const morph_batch *batch,
         }
 }
 
+/* In floats, whatever the multigrid's precision. */
+static morph_error *find_psi(const morph_stokes *stokes, morph_pool *pool, float **psi) {
+    const int32_t length = stokes->grid.layout.length;
+    void *solved = morph_pool_allocate(pool, length, stokes->wide ? sizeof(double) : sizeof(float));
+    *psi = stokes->wide ? MORPH_NEW(pool, float, length) : solved;
+    const morph_network_problem rough = {.variant = stokes->viscous_variant[stokes->axis],
+                                         .everywhere = VISCOUS,
+                                         .goal.max_iterations = PSI_ITERATIONS};
+    morph_error *error = morph_pool_check(pool);
+    if (!error)
+        error = morph_multigrid_approach(stokes->viscous, &rough, solved);
+    if (!error && stokes->wide)
+        morph_convert_values(solved, MORPH_F64, *psi, MORPH_F32, length);
+    return error;
+}
+
+static bool cycles_three_at_once(const morph_stokes *stokes) {
+    return !stokes->flat && !stokes->wide;
+}
+
 morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes) {
     const bool alike = !stokes->wall_terms && stokes->edge[0] != MORPH_EDGE_MIRROR &&
                        stokes->edge[1] != MORPH_EDGE_MIRROR && stokes->edge[2] != MORPH_EDGE_MIRROR;
     for (int axis = 0; axis < 3; axis++)
         stokes->viscous_variant[axis] = alike ? 0 : axis;
+    morph_error *error = morph_multigrid_create(
+        &stokes->grid,
+        &(morph_network){describe_viscous, stokes, alike ? 1 : 3,
+                         cycles_three_at_once(stokes) ? MORPH_THREE_V_CYCLES : MORPH_V_CYCLE,
+                         .wide = stokes->wide, .cautious = stokes->cautious},
+        &stokes->viscous);
     morph_pool pool = {0};
-    float *psi = MORPH_NEW(&pool, float, stokes->grid.layout.length);
-    morph_error *error = morph_pool_check(&pool);
+    float *psi = NULL;
     if (!error)
-        error = morph_multigrid_create(
-            &stokes->grid,
-            &(morph_network){describe_viscous, stokes, alike ? 1 : 3,
-                             stokes->flat ? MORPH_V_CYCLE : MORPH_THREE_V_CYCLES, .wide = false},
-            &stokes->viscous);
-    const morph_network_problem rough = {.variant = stokes->viscous_variant[stokes->axis],
-                                         .everywhere = 1,
-                                         .max_iterations = PSI_ITERATIONS};
+        error = find_psi(stokes, &pool, &psi);
     if (!error)
-        error = morph_multigrid_solve(stokes->viscous, &rough, psi, &(morph_network_outcome){0});
-    if (!error)
-        error = morph_multigrid_create(
-            &stokes->grid, &(morph_network){describe_darcy, psi, 1, MORPH_W_CYCLE, .wide = false},
-            &stokes->darcy);
+        error = morph_multigrid_create(&stokes->grid,
+                                       &(morph_network){describe_darcy, psi, 1, MORPH_W_CYCLE,
+                                                        stokes->wide, .floating = true,
+                                                        .cautious = stokes->cautious},
+                                       &stokes->darcy);
     morph_pool_release(&pool);
     return error;
 }
 
-typedef struct {
-    const morph_stokes *stokes;
-    const float *in;
-    float *out;
-} vectors;
-
-MORPH_VECTORIZED static void finish(void *context, morph_share share) {
-    const vectors *v = context;
-    for (int part = 0; part < MORPH_UNKNOWNS; part++)
-        for (int colour = 0; colour < MORPH_COLOURS && morph_stokes_uses(v->stokes, part);
-             colour++) {
-            const morph_range span =
-                morph_layout_span(&v->stokes->grid.layout, share.planes, colour);
-            const float *restrict in = morph_stokes_part(v->stokes, v->in, part);
-            float *restrict out = morph_stokes_part(v->stokes, v->out, part);
-            const float scale = part == MORPH_PRESSURE ? 1 : 1 / VISCOUS,
-                        identity = part == MORPH_PRESSURE ? IDENTITY : 0;
-            double sum = 0;
-#pragma omp simd reduction(+ : sum)
-            for (int32_t node = span.from; node < span.to; node++) {
-                out[node] = scale * out[node] + identity * in[node];
-                sum += in[node] * out[node];
-            }
-            share.sums[0] += sum;
-        }
-}
-
-double morph_stokes_precondition(morph_stokes *stokes, const float *in, float *out) {
-    if (!stokes->flat)
+double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out) {
+    const size_t part =
+        stokes->grid.layout.length * (stokes->wide ? sizeof(double) : sizeof(float));
+    if (cycles_three_at_once(stokes))
         morph_multigrid_cycle_three(stokes->viscous, in, out);
-    for (int axis = 0; axis < 3 && stokes->flat; axis += 2)
-        morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[axis],
-                              morph_stokes_part(stokes, in, axis),
-                              morph_stokes_part(stokes, out, axis));
-    morph_multigrid_cycle(stokes->darcy, 0, morph_stokes_part(stokes, in, MORPH_PRESSURE),
-                          morph_stokes_part(stokes, out, MORPH_PRESSURE));
-    double sum;
-    morph_layout_run(&stokes->grid.layout, finish, &(vectors){stokes, in, out}, &sum, 1);
-    return sum;
+    else
+        for (int axis = 0; axis < 3; axis += 1 + stokes->flat)
+            morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[axis],
+                                  (const char *)in + axis * part, (char *)out + axis * part);
+    morph_multigrid_cycle(stokes->darcy, 0, (const char *)in + MORPH_PRESSURE * part,
+                          (char *)out + MORPH_PRESSURE * part);
+    morph_vector_update(&stokes->pressures, &(morph_combination){out, 1, {in}, {IDENTITY}}, 1);
+    return morph_vector_dot(&stokes->space, in, out);
 }

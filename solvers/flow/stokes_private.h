@@ -16,13 +16,10 @@
 #include "solvers/engines/voxel/solve_internal.h"
 #include "solvers/flow/box_private.h"
 
-enum { MORPH_PRESSURE = 3, MORPH_UNKNOWNS = 4, MORPH_LINKS = 18 };
+enum { MORPH_PRESSURE = 3, MORPH_UNKNOWNS = 4 };
 
 /* The equations are this many times the lattice's own. */
 #define MORPH_EQUATION_SCALE 12.0
-
-/* The lattice's links: the six along the axes first, in the order of the faces. */
-extern const int8_t morph_lattice_links[MORPH_LINKS][3];
 
 /* Entry (i, j) of a symmetric 3 x 3 matrix among its six. */
 static inline int morph_symmetric_entry(int i, int j) {
@@ -41,30 +38,28 @@ typedef struct {
      * vectors, in the order of morph_symmetric_entry(). */
     float *wall_terms;
     float *x;
+    morph_pool pool;
+    /* The rest is the steady solver's, and goes with `solving`. */
+    bool wide, cautious;          /* as in morph_network */
+    morph_space space, pressures; /* of whole vectors, and of their pressures alone */
     struct morph_stokes_tiles *tiles;
     morph_multigrid *viscous, *darcy;
     int viscous_variant[3];
-    morph_pool pool;
+    morph_pool solving;
 } morph_stokes;
 
 static inline float *morph_stokes_part(const morph_stokes *stokes, const float *vector, int part) {
     return (float *)vector + part * (int64_t)stokes->grid.layout.length;
 }
 
-/* Whether that part of a vector can differ from 0. */
-static inline bool morph_stokes_uses(const morph_stokes *stokes, int part) {
-    return part != 1 || !stokes->flat;
-}
-
-static inline float *morph_stokes_vector(const morph_stokes *stokes, morph_pool *pool) {
-    return MORPH_NEW(pool, float, MORPH_UNKNOWNS *(int64_t)stokes->grid.layout.length);
-}
-
-/* out = `scale` x (the left-hand sides for `in`, with the force if `forced`) + `keep` x out.
- * Returns in.out. Prepare the operator once before. */
-morph_error *morph_stokes_prepare_operator(morph_stokes *stokes);
-double morph_stokes_apply(morph_stokes *stokes, float *in, bool forced, double scale, double keep,
-                          float *out);
+typedef struct {
+    morph_error *(*prepare)(morph_stokes *stokes);
+    /* out = `scale` x (the left-hand sides for `in`, with the force if `forced`) + `keep` x out.
+     * Returns in.out. */
+    double (*apply)(morph_stokes *stokes, void *in, bool forced, double scale, double keep,
+                    void *out);
+} morph_stokes_operator;
+extern const morph_stokes_operator morph_stokes_single, morph_stokes_double;
 
 /* Sets `wall_terms` for walls between voxel centres. */
 morph_error *morph_stokes_place_walls(morph_stokes *stokes);
@@ -83,7 +78,7 @@ morph_error *morph_stokes_finish_slip(morph_stokes *stokes);
 
 /* out = a symmetric positive approximation of the inverse, applied to `in`. Returns in.out. */
 morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes);
-double morph_stokes_precondition(morph_stokes *stokes, const float *in, float *out);
+double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out);
 
 /* Means over the sample, with the solid counted as still. */
 typedef struct {
@@ -96,9 +91,24 @@ typedef struct {
 
 morph_error *morph_stokes_measure(const morph_stokes *stokes, morph_flow_means *means);
 
-/* Solves from rest into `x`, and measures the result. */
-morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, bool for_tensor,
-                                morph_flow_means *means, morph_convergence *convergence);
+/* What one run has found. The errors are absolute; those across the force are known only for a
+ * tensor. */
+typedef struct {
+    morph_flow_means means;
+    double velocity_error[3], gradient_error[3];
+} morph_stokes_run;
+
+/* The peak bytes of the steady solver, `x` included. */
+double morph_stokes_memory(const morph_stokes *stokes);
+
+/* Solves from rest into `x`, and measures the result. For a tensor, `across` holds the
+ * permeability along each other grid axis, or NaN if it is not known yet; otherwise 0. The
+ * iterations add to those that `convergence` holds. */
+morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const double across[3],
+                                morph_stokes_run *run, morph_convergence *convergence);
+
+/* Frees what the steady solver holds, but for `x`. */
+void morph_stokes_stop_solving(morph_stokes *stokes);
 
 /* Passes on the fields wanted for this volume axis; blank ones if `means` is NULL. */
 morph_error *morph_stokes_fields(const morph_stokes *stokes, int axis, double voxel_size,

@@ -176,9 +176,7 @@ static morph_fluid_outcome outcome_of(const fluid_run *run) {
                                  .mach = inertia * sqrt(3) * run->now.peak,
                                  .mean_reynolds = inertia * run->now.velocity / run->viscosity,
                                  .peak_reynolds = inertia * run->now.peak / run->viscosity,
-                                 .error = run->march.state.error,
-                                 .steps = run->march.state.steps,
-                                 .converged = run->march.state.finished};
+                                 .convergence = morph_march_convergence(&run->march)};
 }
 
 static morph_error *march_to_steady(fluid_run *run, float *fields, morph_fluid_outcome *outcome) {

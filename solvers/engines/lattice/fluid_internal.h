@@ -34,9 +34,7 @@ typedef struct {
 typedef struct {
     double tau, mach;
     double mean_reynolds, peak_reynolds; /* the mean is over the box, solid included */
-    double error;                        /* relative, of the mean velocity */
-    int64_t steps;
-    bool converged;
+    morph_convergence convergence;       /* its error is that of the mean velocity */
 } morph_fluid_outcome;
 
 static inline const morph_stencil *morph_fluid_stencil(const int64_t size[3]) {

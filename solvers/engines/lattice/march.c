@@ -1,6 +1,6 @@
 #include "solvers/engines/lattice/march_internal.h"
 
-#include "solvers/engines/multigrid/convergence_internal.h"
+#include "solvers/engines/iteration/iterate_internal.h"
 
 #include <errno.h>
 #include <math.h>
@@ -61,6 +61,14 @@ static bool stalled(const morph_march *march) {
     const int64_t waited = march->lattice.steps - best;
     return march->tolerance > 0 && waited > best &&
            waited > 10000 + 100 * (size[0] + size[1] + size[2]);
+}
+
+morph_convergence morph_march_convergence(const morph_march *march) {
+    const morph_march_state *state = &march->state;
+    return (morph_convergence){state->finished, state->steps, state->error,
+                               state->finished  ? MORPH_STOP_TOLERANCE
+                               : stalled(march) ? MORPH_STOP_STAGNATION
+                                                : MORPH_STOP_ITERATION_LIMIT};
 }
 
 static bool should_stop(const morph_march *march) {

@@ -47,6 +47,9 @@ typedef struct {
 /* Marches until finished, stalled or out of steps. Only the first sets `state.finished`. */
 MORPH_MUST_USE morph_error *morph_march_run(morph_march *march);
 
+/* How it ended. */
+morph_convergence morph_march_convergence(const morph_march *march);
+
 /* Takes the relative error that a check has found. True if this one and the one before are both
  * within the tolerance. */
 bool morph_march_judge(morph_march *march, double error);

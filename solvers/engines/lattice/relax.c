@@ -112,10 +112,8 @@ morph_error *morph_relax(const morph_medium_problem *problem, const morph_relax_
     for (int64_t voxel = 0, node = 0; !error && field && node < march->lattice.nodes; voxel++)
         if (march->lattice.box.voxels[voxel])
             field[voxel] = run.medium.value[node++];
-    *relaxed = (morph_relaxed){.error = march->state.error,
-                               .mismatch = run.now.mismatch,
-                               .steps = march->state.steps,
-                               .converged = march->state.finished};
+    *relaxed = (morph_relaxed){.mismatch = run.now.mismatch,
+                               .convergence = morph_march_convergence(march)};
     memcpy(relaxed->flux, run.now.flux, sizeof relaxed->flux);
     morph_lattice_release(&march->lattice);
     return error;

@@ -14,10 +14,8 @@ typedef struct {
 
 typedef struct {
     double flux[3];  /* mean flux for a unit mean gradient, in the unit of the conductivities */
-    double error;    /* a bound on the relative error of the flux along the axis */
     double mismatch; /* |inflow - outflow| / mean flow; 0 if periodic */
-    int64_t steps;
-    bool converged;
+    morph_convergence convergence; /* its error bounds that of the flux along the axis */
 } morph_relaxed;
 
 /* Needs a path along the axis. With fixed faces the values must be 1 and 0. T goes to the voxels of

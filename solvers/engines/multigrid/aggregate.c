@@ -2,13 +2,18 @@
  *
  * Strong links join nodes into pieces. A piece then follows the neighbour in its block that it is
  * most tightly tied to, if that tie is strong by the piece's own measure: a poor conductor takes on
- * the value of the good one beside it. Two good conductors are never joined through a poor one. */
+ * the value of the good one beside it. Two good conductors are never joined through a poor one.
+ * Nor does a piece follow if a shunt holds it: the whole of what it joined would be held too. */
 #include "solvers/engines/multigrid/level_private.h"
 
 #include <string.h>
 
 /* A link is strong at this share of the strongest links of both its ends. */
-static const float STRONG = 0.3f;
+static const float STRONG = 0.4f;
+
+/* A piece follows only by a tie of this share of all its links, or it would weigh its leader down.
+ */
+static const float LEAST_TIE = 0.06f;
 
 enum { PENDING = 512 };
 static const uint32_t WITHIN_BLOCK = 0x00010001;
@@ -23,7 +28,8 @@ typedef struct {
     morph_range planes, nodes[MORPH_COLOURS];
     int32_t count;
     int32_t *root, *leader, *place;
-    float *strongest, *tie;
+    float *strongest, *degree, *tie;
+    float (*shunt)[MORPH_MAX_VARIANTS]; /* the largest in each piece */
     uint32_t *cell;
     bool *kept;
     link *weak;
@@ -53,17 +59,20 @@ MORPH_VECTORIZED static void find_strongest(const morph_level *fine, pair *p, in
     const morph_plane_links *links = &fine->links[z];
     const morph_range nodes = fine->layout.plane[z][colour];
     const uint32_t *group = links->words[colour];
-    float *strongest = p->strongest + local_start(p, colour) + (nodes.from - p->nodes[colour].from);
+    const int32_t start = local_start(p, colour) - p->nodes[colour].from;
     for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES, group += *group) {
-        float most[MORPH_LANES] = {0};
+        float most[MORPH_LANES] = {0}, all[MORPH_LANES] = {0};
         for (const uint32_t *word = group + 1 + fine->variants; word < group + *group;) {
             morph_slot slot;
             word = morph_unpack_slot(word, links->weights, &slot);
 #pragma omp simd
-            for (int lane = 0; lane < MORPH_LANES; lane++)
+            for (int lane = 0; lane < MORPH_LANES; lane++) {
                 most[lane] = slot.weight[lane] > most[lane] ? slot.weight[lane] : most[lane];
+                all[lane] += slot.weight[lane];
+            }
         }
-        memcpy(strongest + (node - nodes.from), most, sizeof most);
+        memcpy(p->strongest + (start + node), most, sizeof most);
+        memcpy(p->degree + (start + node), all, sizeof all);
     }
 }
 
@@ -132,19 +141,49 @@ MORPH_VECTORIZED static void join_within_blocks(const morph_level *fine, pair *p
     join_strong(p, pending, count);
 }
 
-static void follow_leaders(pair *p) {
+static void find_shunts(const morph_level *fine, pair *p, int32_t z, int colour) {
+    const morph_plane_links *links = &fine->links[z];
+    const morph_range nodes = fine->layout.plane[z][colour];
+    const uint32_t *group = links->words[colour];
+    const int32_t start = local_start(p, colour) - p->nodes[colour].from;
+    for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES, group += *group)
+        for (int variant = 0; variant < fine->variants; variant++) {
+            const float *shunt = links->weights[group[1 + variant]].lane;
+            for (int lane = 0; lane < MORPH_LANES; lane++)
+                if (shunt[lane] > 0) {
+                    float *largest = &p->shunt[p->root[start + node + lane]][variant];
+                    *largest = shunt[lane] > *largest ? shunt[lane] : *largest;
+                }
+        }
+}
+
+static bool is_held(const pair *p, int32_t light, int32_t heavy, float tie) {
+    bool held = false;
+    for (int variant = 0; variant < MORPH_MAX_VARIANTS; variant++)
+        held |= STRONG * p->shunt[light][variant] > tie + p->shunt[heavy][variant];
+    return held;
+}
+
+static void follow_leaders(const morph_level *fine, pair *p) {
     for (int32_t node = 0; node < p->count; node++) {
         const int32_t piece = p->root[node] = p->root[p->root[node]];
         p->strongest[piece] =
             p->strongest[node] > p->strongest[piece] ? p->strongest[node] : p->strongest[piece];
+        p->degree[piece] += piece != node ? p->degree[node] : 0;
         p->leader[node] = node;
         p->tie[node] = 0;
     }
+    memset(p->shunt, 0, (size_t)p->count * sizeof *p->shunt);
+    for (int32_t z = p->planes.from; z < p->planes.to; z++)
+        for (int colour = 0; colour < MORPH_COLOURS; colour++)
+            find_shunts(fine, p, z, colour);
     for (const link *l = p->weak; l < p->weak + p->weak_count; l++) {
         const int32_t a = p->root[l->a], b = p->root[l->b];
         const int32_t light = p->strongest[a] < p->strongest[b] ? a : b, heavy = a + b - light;
         if (p->strongest[light] < p->strongest[heavy] &&
-            l->weight >= STRONG * p->strongest[light] && l->weight > p->tie[light]) {
+            l->weight >= STRONG * p->strongest[light] &&
+            l->weight >= LEAST_TIE * p->degree[light] && l->weight > p->tie[light] &&
+            !is_held(p, light, heavy, l->weight)) {
             p->tie[light] = l->weight;
             p->leader[light] = heavy;
         }
@@ -228,7 +267,7 @@ static void aggregate_chunk(void *context, morph_share share) {
             join_within_blocks(a->fine, p, plane);
         /* A root comes before its nodes, so one pass in order points each at it. */
         if (p->weak_count > 0)
-            follow_leaders(p);
+            follow_leaders(a->fine, p);
         else
             for (int32_t node = 0, count = p->count, *root = p->root; node < count; node++)
                 root[node] = root[root[node]];
@@ -249,7 +288,9 @@ static void equip(pair *p, const morph_level *fine, const morph_layout *coarse) 
     p->leader = MORPH_NEW(&p->pool, int32_t, nodes);
     p->place = MORPH_NEW(&p->pool, int32_t, nodes);
     p->strongest = MORPH_NEW(&p->pool, float, nodes);
+    p->degree = MORPH_NEW(&p->pool, float, nodes);
     p->tie = MORPH_NEW(&p->pool, float, nodes);
+    p->shunt = morph_pool_allocate(&p->pool, nodes, sizeof *p->shunt);
     p->cell = MORPH_NEW(&p->pool, uint32_t, nodes);
     p->kept = MORPH_NEW(&p->pool, bool, nodes);
     p->before = MORPH_NEW(&p->pool, int32_t, 2 * (int64_t)coarse->size[0] * coarse->size[1]);

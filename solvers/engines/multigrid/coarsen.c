@@ -256,6 +256,5 @@ morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse) {
         return error;
     morph_pool_free(&fine->pool, fine->cell);
     fine->cell = NULL;
-    fine->parent = morph_pool_resize(&fine->pool, fine->parent, layout->kept, sizeof *fine->parent);
-    return morph_pool_check(&fine->pool);
+    return NULL;
 }

@@ -6,7 +6,7 @@
 
 /* A coarse level of constant pieces is about twice too stiff, so its correction is enlarged. Below
  * 2, a level that is visited twice still gives a positive operator. */
-static const double OVERCORRECTION[] = {[MORPH_W_CYCLE] = 1.9, [MORPH_V_CYCLE] = 1.3};
+static const double OVERCORRECTION[] = {[MORPH_W_CYCLE] = 1.9, [MORPH_V_CYCLE] = 1.35};
 
 static void run(morph_task *task, pass p) {
     morph_layout_run(&p.level->layout, task, &p, NULL, 0);
@@ -40,21 +40,47 @@ static double cycle(const morph_multigrid *multigrid, pass p, bool reduced);
 /* In a W-cycle, a correction that is itself enlarged and is not checked by a second visit must not
  * be enlarged again. */
 static real overcorrection(const morph_multigrid *multigrid, const morph_level *coarse) {
-    if (!coarse->linked)
+    if (!coarse->linked || multigrid->cautious)
         return 1;
     return multigrid->cycle == MORPH_V_CYCLE || coarse->visits == 2
                ? (real)OVERCORRECTION[multigrid->cycle]
                : 1;
 }
 
-static void correct(const morph_multigrid *multigrid, pass p) {
+/* Each anchor takes what makes its cluster's sources cancel. */
+static void drain_at_anchors(const morph_level *level, real *b) {
+    for (int32_t node = 0; node < level->layout.owned; node++)
+        b[node] = level->anchor[node] == node ? 0 : b[node];
+    for (int32_t node = 0; node < level->layout.owned; node++)
+        if (level->anchor[node] != node)
+            b[level->anchor[node]] -= b[node];
+}
+
+/* The transpose of that. */
+static void hold_anchors(const morph_level *level, real *x) {
+    for (int32_t node = 0; node < level->layout.owned; node++)
+        if (level->anchor[node] != node)
+            x[node] -= x[level->anchor[node]];
+    for (int32_t node = 0; node < level->layout.owned; node++)
+        x[node] = level->anchor[node] == node ? 0 : x[node];
+}
+
+/* On a second visit the eliminated nodes' residual counts too. It is only rounding, but of a field
+ * that may stand far from 0. Left out, it would be a net source, which a narrow throat turns into a
+ * still larger offset, and so on from visit to visit. */
+static void correct(const morph_multigrid *multigrid, pass p, int visit) {
     const morph_level *coarse = p.level + 1;
+    p.colour = visit > 0 ? MORPH_ELIMINATED : MORPH_KEPT;
     p.out = coarse->b;
     run(restrict_residual, p);
     for (int f = 0; f < FIELDS && p.level->layout.team && !coarse->layout.team; f++)
         morph_level_join(coarse, p.level->layout.team, p.out + start_of(coarse, f), sizeof(real));
+    if (coarse->anchor)
+        drain_at_anchors(coarse, coarse->b);
     cycle(multigrid, (pass){.level = coarse, .variant = p.variant, .b = coarse->b, .x = coarse->x},
           false);
+    if (coarse->anchor)
+        hold_anchors(coarse, coarse->x);
     run(prolong, (pass){.level = p.level,
                         .b = coarse->x,
                         .x = p.x,
@@ -71,7 +97,7 @@ static double cycle(const morph_multigrid *multigrid, pass p, bool reduced) {
     for (int visit = 0; visit < p.level->visits; visit++) {
         complete(p, eliminated_b);
         if (!last) {
-            correct(multigrid, p);
+            correct(multigrid, p, visit);
             complete(p, eliminated_b);
         }
         if (p.level->linked || reduced)

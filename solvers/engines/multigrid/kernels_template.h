@@ -1,5 +1,5 @@
-/* The passes over a level, eight nodes at a time. The including file defines `real` and
- * `real_bits`. */
+/* The passes over a level, eight nodes at a time. The including file defines `real`,
+ * `real_bits` and FIELDS. */
 #ifndef MORPH_MULTIGRID_KERNELS_TEMPLATE_H
 #define MORPH_MULTIGRID_KERNELS_TEMPLATE_H
 
@@ -185,7 +185,8 @@ MORPH_VECTORIZED static void smooth_kept(void *context, morph_share share) {
     share.sums[0] = settle(&sum);
 }
 
-/* Kept nodes: `out`, on the next level, gets the sums of their residuals. */
+/* Nodes of the first `colour` + 1 colours: `out`, on the next level, gets the sums of their
+ * residuals. */
 MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share) {
     const pass p = *(pass *)context;
     const morph_level *coarse = p.level + 1;
@@ -197,16 +198,17 @@ MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share)
                (size_t)(span.to - span.from) * sizeof(real));
     }
     const int32_t *parent = p.level->parent;
-    EACH_GROUP(g, p, share, MORPH_KEPT) {
-        reals outflow[FIELDS];
-        find_outflow(p, g, outflow);
-        EACH_FIELD(f) {
-            const reals residual = OF(p.b, f, g.node) - outflow[f];
-            real *out = p.out + start_of(coarse, f);
-            for (int lane = 0; lane < MORPH_LANES; lane++)
-                out[parent[g.node + lane]] += residual[lane];
+    for (int colour = 0; colour <= p.colour; colour++)
+        EACH_GROUP(g, p, share, colour) {
+            reals outflow[FIELDS];
+            find_outflow(p, g, outflow);
+            EACH_FIELD(f) {
+                const reals residual = OF(p.b, f, g.node) - outflow[f];
+                real *out = p.out + start_of(coarse, f);
+                for (int lane = 0; lane < MORPH_LANES; lane++)
+                    out[parent[g.node + lane]] += residual[lane];
+            }
         }
-    }
 }
 
 /* Kept nodes: adds `factor` times their parents' values in `b`. */

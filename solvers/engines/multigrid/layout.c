@@ -163,6 +163,26 @@ void morph_layout_run(const morph_layout *layout, morph_task *task, void *contex
     morph_team_sum(layout->team, sums, count);
 }
 
+morph_space morph_layout_space(const morph_layout *layout, unsigned fields, int colours, bool wide,
+                               morph_pool *pool) {
+    const int held = 32 - __builtin_clz(fields);
+    morph_space space = {layout->team, wide, layout->threads > 1, held * (int64_t)layout->length,
+                         .count = layout->chunks * __builtin_popcount(fields) * colours};
+    if (!morph_space_allocate(&space, pool))
+        return space;
+    morph_stretch *next = space.stretch;
+    for (int chunk = 0; chunk < layout->chunks; chunk++)
+        for (int field = 0; field < held; field++)
+            for (int colour = 0; colour < colours && fields >> field & 1; colour++) {
+                const morph_range planes = {layout->chunk_start[chunk],
+                                            layout->chunk_start[chunk + 1]};
+                const morph_range span = morph_layout_span(layout, planes, colour);
+                const int64_t start = field * (int64_t)layout->length;
+                *next++ = (morph_stretch){start + span.from, start + span.to};
+            }
+    return space;
+}
+
 void morph_layout_exchange(const morph_layout *layout, int colour, void *vector,
                            size_t element_size) {
     if (!layout->team)

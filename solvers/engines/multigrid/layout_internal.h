@@ -7,7 +7,7 @@
 #ifndef MORPH_MULTIGRID_LAYOUT_INTERNAL_H
 #define MORPH_MULTIGRID_LAYOUT_INTERNAL_H
 
-#include "libmorph/core/team.h"
+#include "solvers/engines/iteration/vectors_internal.h"
 
 enum { MORPH_KEPT, MORPH_ELIMINATED, MORPH_COLOURS };
 
@@ -77,6 +77,12 @@ void morph_layout_run(const morph_layout *layout, morph_task *task, void *contex
 
 /* Runs `task` once for each thread, on all of its planes together. It has no sums. */
 void morph_layout_run_threads(const morph_layout *layout, morph_task *task, void *context);
+
+/* The space of vectors that hold up to four fields one after another, each of the layout's
+ * `length`. The bits of `fields` mark those that are unknowns, on the first `colours`. Check the
+ * pool. */
+morph_space morph_layout_space(const morph_layout *layout, unsigned fields, int colours, bool wide,
+                               morph_pool *pool);
 
 /* Brings the copies of the neighbouring slabs' nodes of one colour up to date. */
 void morph_layout_exchange(const morph_layout *layout, int colour, void *vector,

@@ -31,8 +31,9 @@ typedef struct {
     float *degree;            /* of each kept node: what smoothing divides by, less the shunt */
     bool linked;              /* some node has a link; otherwise this is the last level */
     bool two_coloured;        /* no link joins two kept nodes */
-    int32_t *parent;          /* on the next level; once that is built, of kept nodes only */
-    uint32_t *cell;           /* x | y << 16 of each node, until the next level is built */
+    int32_t *parent;          /* on the next level; on the finest, perhaps of kept nodes only */
+    int32_t *anchor; /* on one level of a floating network: where each node's cluster is pinned */
+    uint32_t *cell;  /* x | y << 16 of each node, until the next level is built */
     /* On the first level that every member of a team holds whole: this member's planes, and the
      * nodes that each member contributes. */
     int32_t first_own_plane;
@@ -48,7 +49,7 @@ struct morph_multigrid {
     morph_level level[MORPH_MAX_LEVELS];
     int levels;
     morph_cycle cycle;
-    bool wide;
+    bool wide, cautious;
     morph_pool pool;
 };
 
@@ -73,6 +74,19 @@ MORPH_INLINE const uint32_t *morph_unpack_slot(const uint32_t *word, const morph
     slot->weight = weights[word[1] >> 4].lane;
     slot->face = (int)(word[1] >> 1 & 7);
     return word + (scattered ? 3 : 2);
+}
+
+/* The sum of the weights of each node of the group that starts at `group`. */
+MORPH_INLINE void morph_group_degrees(const morph_level *level, int32_t z, const uint32_t *group,
+                                      float degree[MORPH_LANES]) {
+    for (int lane = 0; lane < MORPH_LANES; lane++)
+        degree[lane] = 0;
+    for (const uint32_t *word = group + 1 + level->variants; word < group + *group;) {
+        morph_slot slot;
+        word = morph_unpack_slot(word, level->links[z].weights, &slot);
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            degree[lane] += slot.weight[lane];
+    }
 }
 
 /* Packing. A packer gathers the planes of one chunk, in order, and then hands them to the level. */
@@ -114,6 +128,9 @@ morph_error *morph_level_aggregate(morph_level *fine, morph_layout *coarse);
 
 morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse);
 
+/* Chooses the level of a floating network on which its clusters are pinned, and their anchors. */
+morph_error *morph_multigrid_pin(morph_multigrid *multigrid);
+
 /* For a level that every member of `team` is to hold whole: `spread` turns its counted layout into
  * a finished one of all planes, and `share` completes it from what each member has packed. */
 morph_error *morph_level_spread(morph_level *level);
@@ -123,13 +140,27 @@ morph_error *morph_level_share(morph_level *level, const morph_team *team, morph
 /* Joins the members' parts of a vector on that level, whose elements have `size` bytes. */
 void morph_level_join(const morph_level *level, const morph_team *team, void *vector, size_t size);
 
-/* The cycle and the solver are compiled for floats and for doubles. */
+/* The passes are compiled for floats and for doubles. The reduced system is that of the kept nodes,
+ * with the eliminated ones following them; its vectors have room for those as scratch. */
 typedef struct {
     void (*cycle)(morph_multigrid *multigrid, int variant, const void *b, void *x);
     void (*apply)(morph_multigrid *multigrid, int variant, void *x, void *product);
-    morph_error *(*solve)(morph_multigrid *multigrid, const morph_network_problem *problem, void *x,
-                          morph_network_outcome *outcome);
+    /* These two return the product of their vectors. `flows` gets the sums of weight x fall of x
+     * along each axis, unless it is NULL. */
+    double (*cycle_reduced)(morph_multigrid *multigrid, int variant, const void *b, void *x);
+    double (*apply_reduced)(morph_multigrid *multigrid, int variant, void *x, void *product,
+                            double flows[3]);
+    /* Makes the eliminated nodes of `x` follow from the kept ones, and sets `residual` to b - A x.
+     * Returns the dissipation, or minus the sum of x for a source everywhere. With a `scratch` of
+     * zeros, what rounding leaves on the eliminated nodes is moved to the kept ones, and only their
+     * part of `residual` is written. */
+    double (*settle)(morph_multigrid *multigrid, const morph_network_problem *problem, void *x,
+                     void *residual, void *scratch);
 } morph_precision;
 extern const morph_precision morph_single_precision, morph_double_precision;
+
+static inline const morph_precision *morph_precision_of(const morph_multigrid *multigrid) {
+    return multigrid->wide ? &morph_double_precision : &morph_single_precision;
+}
 
 #endif

@@ -7,10 +7,6 @@
  * pass this share, to the power of its depth, of that on the finest. */
 static const double WORK_DECAY = 0.93;
 
-static const morph_precision *precision(const morph_multigrid *multigrid) {
-    return multigrid->wide ? &morph_double_precision : &morph_single_precision;
-}
-
 static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
     const size_t real_size = (size_t)fields * (multigrid->wide ? sizeof(double) : sizeof(float));
     double visits = 1;
@@ -19,7 +15,7 @@ static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
         morph_level *level = &multigrid->level[depth];
         const double work =
             2 * visits * (double)level->layout.nodes / (double)multigrid->level[0].layout.nodes;
-        const bool twice = multigrid->cycle == MORPH_W_CYCLE && depth > 0 && level->linked &&
+        const bool twice = depth > (multigrid->cycle == MORPH_W_CYCLE ? 0 : 1) && level->linked &&
                            work <= pow(WORK_DECAY, depth);
         visits *= level->visits = twice ? 2 : 1;
         if (depth > 0) {
@@ -44,6 +40,7 @@ morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network 
         (morph_multigrid){.levels = 1,
                           .cycle = network->cycle == MORPH_W_CYCLE ? MORPH_W_CYCLE : MORPH_V_CYCLE,
                           .wide = network->wide,
+                          .cautious = network->cautious,
                           .pool = pool};
     morph_level *level = multigrid->level;
     morph_error *error = morph_level_build_finest(level, grid, network);
@@ -52,7 +49,14 @@ morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network 
     for (; !error && level->linked && multigrid->levels < MORPH_MAX_LEVELS; level++) {
         multigrid->levels++;
         error = morph_level_coarsen(level, level + 1);
+        if (!error && level == multigrid->level && !network->solved) {
+            level->parent = morph_pool_resize(&level->pool, level->parent, level->layout.kept,
+                                              sizeof *level->parent);
+            error = morph_pool_check(&level->pool);
+        }
     }
+    if (!error && network->floating)
+        error = morph_multigrid_pin(multigrid);
     if (!error)
         error = prepare_cycle(multigrid, network->cycle == MORPH_THREE_V_CYCLES ? 3 : 1);
     if (error) {
@@ -76,16 +80,11 @@ void morph_multigrid_free(morph_multigrid *multigrid) {
 }
 
 void morph_multigrid_cycle(morph_multigrid *multigrid, int variant, const void *b, void *x) {
-    precision(multigrid)->cycle(multigrid, variant, b, x);
+    morph_precision_of(multigrid)->cycle(multigrid, variant, b, x);
 }
 
 void morph_multigrid_apply(morph_multigrid *multigrid, int variant, void *x, void *product) {
-    precision(multigrid)->apply(multigrid, variant, x, product);
-}
-
-morph_error *morph_multigrid_solve(morph_multigrid *multigrid, const morph_network_problem *problem,
-                                   void *x, morph_network_outcome *outcome) {
-    return precision(multigrid)->solve(multigrid, problem, x, outcome);
+    morph_precision_of(multigrid)->apply(multigrid, variant, x, product);
 }
 
 /* A fit to rock, fibres, wood and noise. Short runs scatter the links and split the blocks. */

@@ -11,7 +11,7 @@
 #ifndef MORPH_MULTIGRID_MULTIGRID_INTERNAL_H
 #define MORPH_MULTIGRID_MULTIGRID_INTERNAL_H
 
-#include "libmorph/core/progress.h"
+#include "solvers/engines/iteration/iterate_internal.h"
 #include "solvers/engines/multigrid/grid_internal.h"
 
 enum { MORPH_MAX_VARIANTS = 3 };
@@ -25,7 +25,8 @@ typedef struct {
 
 typedef enum {
     MORPH_W_CYCLE,        /* for transport across the box */
-    MORPH_V_CYCLE,        /* cheaper; enough where shunts to the walls keep the influence local */
+    MORPH_V_CYCLE,        /* cheaper, where shunts to the walls keep the influence local: only the
+    small levels, which wide pores need, are visited twice */
     MORPH_THREE_V_CYCLES, /* the same, with room for morph_multigrid_cycle_three() */
 } morph_cycle;
 
@@ -36,6 +37,9 @@ typedef struct {
     int variants;
     morph_cycle cycle;
     bool wide;
+    bool floating; /* there are no shunts, so each cluster's level is arbitrary */
+    bool solved;   /* morph_multigrid_solve() will be called, which takes 2 bytes a node more */
+    bool cautious; /* coarse corrections are not enlarged: slower, and further from indefinite */
 } morph_network;
 
 typedef struct morph_multigrid morph_multigrid;
@@ -46,7 +50,8 @@ morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network 
 void morph_multigrid_free(morph_multigrid *multigrid);
 
 /* One cycle from zero: `x` gets a fixed, symmetric, positive approximation of the solution. Its
- * dummies are left with arbitrary finite values. */
+ * dummies are left with arbitrary finite values. In a floating network, each cluster's net source
+ * drains at one coarse node, which is held at 0. */
 void morph_multigrid_cycle(morph_multigrid *multigrid, int variant, const void *b, void *x);
 
 /* The same for three vectors that follow each other, at less cost. Each takes its own variant, or
@@ -58,33 +63,42 @@ void morph_multigrid_apply(morph_multigrid *multigrid, int variant, void *x, voi
 
 typedef struct {
     int32_t node;
-    double value;
+    float value;
 } morph_source;
 
+/* The figure sought is the mean of x if b is `everywhere`. If b is a list of sources, it is the
+ * dissipation, and each source is a link to a potential that is higher by 1, or if negative the
+ * other end of such a link. */
 typedef struct {
     int variant;
-    /* b is `everywhere`, plus the listed sources. */
     double everywhere;
     const morph_source *sources;
     int64_t source_count;
-    bool floating; /* there are no shunts, and b sums to 0 */
-    /* The quantity sought falls by as much as x.Ax - 2 b.x does. `value` is what it is for the
-     * starting x: a dissipation, or 0 when x starts from 0 and -b.x is sought. */
-    double value;
-    double tolerance; /* on its relative error */
-    int max_iterations;
-    const morph_progress *progress;
-    const char *stage;
+    /* The sums of the flows along these grid axes are sought too, each relative to its `scale` for
+     * the dissipation so far. Their errors are the outcome's figures, in order. */
+    bool flows[3];
+    double (*scale)(void *context, int axis, double dissipation);
+    /* With sources: measures the dissipation of x, for each verdict. The solver's own figure is a
+     * difference of far larger sums, and only good enough to steer by. */
+    morph_error *(*measure)(void *context, double *dissipation);
+    void *context;
+    morph_goal goal;
 } morph_network_problem;
 
-typedef struct {
-    double value, error; /* `error` estimates the relative error of `value` */
-    int iterations;
-} morph_network_outcome;
+/* Improves `x` by conjugate gradients. The outcome's `energy_error` is a true bound. The copies of
+ * the neighbouring slabs are left up to date. */
+MORPH_MUST_USE morph_error *morph_multigrid_solve(morph_multigrid *multigrid,
+                                                  const morph_network_problem *problem, void *x,
+                                                  morph_outcome *outcome);
 
-/* Improves `x` by conjugate gradients. The copies of the neighbouring slabs are left up to date. */
-morph_error *morph_multigrid_solve(morph_multigrid *multigrid, const morph_network_problem *problem,
-                                   void *x, morph_network_outcome *outcome);
+/* The same for just `goal.max_iterations` steps, unjudged: for a rough solution. */
+MORPH_MUST_USE morph_error *morph_multigrid_approach(morph_multigrid *multigrid,
+                                                     const morph_network_problem *problem, void *x);
+
+/* A true upper bound on residual.A^-1 residual: the dissipation of a flow that carries the residual
+ * away to the shunts. The multigrid must be one that is `solved`. */
+MORPH_MUST_USE morph_error *morph_multigrid_bound(morph_multigrid *multigrid, int variant,
+                                                  const void *residual, double *bound);
 
 /* Bytes that a multigrid on this grid holds, apart from the vectors passed to it. `varied` is the
  * share of groups of eight links whose values do not repeat; above 1 if they also split blocks. */

@@ -1,13 +1,11 @@
-/* The cycle and the solver in single precision. */
+/* The passes in single precision. */
 #include <stdint.h>
 
 typedef float real;
 typedef int32_t real_bits;
 enum { FIELDS = 1 };
 
-/* A change in the value sought, relative to it, that rounding hides. */
-static const double NEGLIGIBLE = 1e-11;
+#include "solvers/engines/multigrid/reduced_template.h"
 
-#include "solvers/engines/multigrid/conjugate_template.h"
-
-const morph_precision morph_single_precision = {cycle_from_zero, apply, solve};
+const morph_precision morph_single_precision = {cycle_from_zero, apply, cycle_reduced,
+                                                apply_reduced, settle_nodes};

@@ -35,9 +35,18 @@ morph_error *morph_solve_begin(const morph_labels *labels, const morph_solve_opt
     return error ? error : choose_axes(options, summary);
 }
 
-int morph_solve_iteration_limit(const morph_solve_options *options) {
-    const int64_t limit = options->max_iterations;
-    return limit <= 0 ? DEFAULT_ITERATIONS : limit < INT32_MAX ? (int)limit : INT32_MAX;
+morph_goal morph_solve_goal(const morph_solve_options *options, double tolerance, int64_t spent,
+                            const char *stage) {
+    const int64_t limit =
+        options->max_iterations > 0 ? options->max_iterations : DEFAULT_ITERATIONS;
+    return (morph_goal){.tolerance = tolerance,
+                        .max_iterations = limit - spent,
+                        .progress = options->progress,
+                        .stage = stage};
+}
+
+const char *morph_stage_along(int axis) {
+    return (const char *[]){"along x", "along y", "along z"}[axis];
 }
 
 morph_error *morph_solve_require_memory(const morph_solve_options *options, double bytes) {
@@ -46,15 +55,23 @@ morph_error *morph_solve_require_memory(const morph_solve_options *options, doub
                 : morph_memory_require(bytes, "the solve");
 }
 
+void morph_choose_safer_means(const morph_solve_options *options, double wide_bytes, bool *wide,
+                              bool *cautious) {
+    morph_error *shortage = morph_solve_require_memory(options, wide_bytes);
+    *cautious = *wide || morph_team_count(options->team, shortage != NULL) > 0;
+    *wide |= !*cautious;
+    morph_error_free(shortage);
+}
+
+void morph_require_physics(bool holds, morph_convergence *convergence) {
+    if (convergence->converged && !holds)
+        morph_convergence_add(convergence,
+                              (morph_convergence){false, 0, INFINITY, MORPH_STOP_UNPHYSICAL});
+}
+
 bool morph_solve_has_tensor(const morph_solve_summary *summary) {
     return summary->solved[0] && summary->solved[1] &&
            (summary->solved[2] || summary->dimensions == 2);
-}
-
-void morph_convergence_add(morph_convergence *worst, morph_convergence next) {
-    worst->converged &= next.converged;
-    worst->iterations = next.iterations > worst->iterations ? next.iterations : worst->iterations;
-    worst->error = fmax(worst->error, isnan(next.error) ? INFINITY : next.error);
 }
 
 morph_convergence morph_solve_convergence(const morph_solve_summary *summary) {
@@ -64,8 +81,28 @@ morph_convergence morph_solve_convergence(const morph_solve_summary *summary) {
     return worst;
 }
 
+void morph_describe_convergence(morph_convergence convergence, morph_result *result) {
+    static const char *const advice[] = {
+        [MORPH_STOP_ITERATION_LIMIT] =
+            "this is the last estimate; raise --max-iterations or --tolerance",
+        [MORPH_STOP_STAGNATION] =
+            "the error no longer falls, and this is the last estimate; raise --tolerance",
+        [MORPH_STOP_BREAKDOWN] = "the iteration broke down, so do not use these figures",
+        [MORPH_STOP_INDEFINITE_PRECONDITIONER] =
+            "the preconditioner failed on this sample, so do not use these figures",
+        [MORPH_STOP_NOT_FINITE] = "the numbers overflowed, so do not use these figures",
+        [MORPH_STOP_UNPHYSICAL] =
+            "the result breaks a physical bound or balance, so do not use these figures"};
+    morph_result_flag(result, "converged", convergence.converged);
+    morph_result_text(result, "stop_reason", morph_stop_reason_names[convergence.reason]);
+    morph_result_integer(result, "iterations", convergence.iterations);
+    morph_result_number(result, "error_estimate", convergence.error, "1");
+    if (convergence.reason != MORPH_STOP_TOLERANCE)
+        morph_result_warn(result, "not converged after %" PRId64 " iterations: %s",
+                          convergence.iterations, advice[convergence.reason]);
+}
+
 void morph_solve_describe(const morph_solve_summary *summary, morph_result *result) {
-    const morph_convergence worst = morph_solve_convergence(summary);
     const double edge = summary->voxel_size;
     morph_result_integers(result, "size", summary->size, 3);
     if (edge > 0)
@@ -73,17 +110,10 @@ void morph_solve_describe(const morph_solve_summary *summary, morph_result *resu
     else
         morph_result_text(result, "voxel_size", NULL);
     morph_result_axis_flags(result, "percolates", summary->percolates, summary->solved);
-    morph_result_flag(result, "converged", worst.converged);
-    morph_result_integer(result, "iterations", worst.iterations);
-    morph_result_number(result, "error_estimate", worst.error, "1");
+    morph_describe_convergence(morph_solve_convergence(summary), result);
     for (int axis = 0; axis < 3; axis++)
         if (summary->solved[axis] && !summary->percolates[axis])
             morph_result_note(result,
                               "no path crosses the sample along %s, so the result there is 0",
                               morph_axis_names[axis]);
-    if (!worst.converged)
-        morph_result_warn(result,
-                          "not converged after %" PRId64 " iterations: this is the last estimate; "
-                          "raise --max-iterations or --tolerance",
-                          worst.iterations);
 }

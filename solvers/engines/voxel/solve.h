@@ -6,6 +6,7 @@
 #include "libmorph/core/team.h"
 #include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
+#include "solvers/engines/iteration/convergence.h"
 
 /* The surface of the pore, between voxel centres: where `field`, an f32 volume of the labels' size,
  * passes `level`. */
@@ -29,7 +30,7 @@ typedef struct {
 /* All zero gives the defaults. */
 typedef struct {
     bool axes[3];           /* none marked: all */
-    double tolerance;       /* relative error of the property; 0 for the solver's default */
+    double tolerance;       /* relative error of every figure; 0 for the solver's default */
     int64_t max_iterations; /* for each axis */
     morph_walls walls;      /* no field: walls lie half-way between voxel centres */
     morph_field_sink fields;
@@ -38,16 +39,6 @@ typedef struct {
      * those of the whole volume. Every member gets the whole result. */
     const morph_team *team;
 } morph_solve_options;
-
-/* Running out of iterations is no error: the result then holds the last estimate. */
-typedef struct {
-    bool converged;
-    int64_t iterations;
-    double error; /* estimated, relative to the property */
-} morph_convergence;
-
-/* Folds one more solve into the worst so far. */
-void morph_convergence_add(morph_convergence *worst, morph_convergence next);
 
 /* What every solver's result tells. */
 typedef struct {
@@ -73,8 +64,9 @@ bool morph_solve_has_tensor(const morph_solve_summary *summary);
 /* The worst of the axes. */
 morph_convergence morph_solve_convergence(const morph_solve_summary *summary);
 
-/* Adds `size`, `voxel_size`, `percolates`, `converged`, `iterations` and `error_estimate`, with a
- * note for each blocked axis and a warning if the solve did not converge. */
+/* Adds `size`, `voxel_size`, `percolates`, `converged`, `stop_reason`, `iterations` and
+ * `error_estimate`, with a note for each blocked axis and a warning if the solve did not converge.
+ */
 void morph_solve_describe(const morph_solve_summary *summary, morph_result *result);
 
 #endif

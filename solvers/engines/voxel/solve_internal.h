@@ -2,12 +2,29 @@
 #define MORPH_VOXEL_SOLVE_INTERNAL_H
 
 #include "libmorph/morphology/region.h"
+#include "solvers/engines/iteration/iterate_internal.h"
 #include "solvers/engines/voxel/solve.h"
 
-int morph_solve_iteration_limit(const morph_solve_options *options);
+/* The goal of a solve that has already `spent` some of the iterations that the options allow. */
+morph_goal morph_solve_goal(const morph_solve_options *options, double tolerance, int64_t spent,
+                            const char *stage);
+
+/* "along x", and so on. */
+const char *morph_stage_along(int axis);
+
+/* Takes back the convergence of a result unless its physics `holds`. */
+void morph_require_physics(bool holds, morph_convergence *convergence);
+
+/* Adds `converged`, `stop_reason`, `iterations` and `error_estimate`, and any warning. */
+void morph_describe_convergence(morph_convergence convergence, morph_result *result);
 
 /* Refuses a job that needs `bytes` more on this member than the machine has for it. */
 morph_error *morph_solve_require_memory(const morph_solve_options *options, double bytes);
+
+/* After a failure: double precision if all members have room for its `wide_bytes`, and otherwise,
+ * or if that has failed too, the cautious cycle. There is nothing safer than that. */
+void morph_choose_safer_means(const morph_solve_options *options, double wide_bytes, bool *wide,
+                              bool *cautious);
 
 /* Bytes of the largest field that will be passed on. */
 double morph_solve_field_memory(const morph_solve_options *options, const morph_labels *labels);

@@ -42,7 +42,7 @@ TEST(a_slit_follows_the_magic_parameter) {
         morph_fluid_problem problem = slit(width, 1 + k / 4);
         problem.options = &(morph_march_options){.magic = magics[k % 4]};
         CHECK_NEAR(permeability(&problem), (width * width + 8 * magics[k % 4] - 1) / 12, 1e-6);
-        CHECK(outcome.converged);
+        CHECK(outcome.convergence.converged);
     }
 }
 
@@ -75,7 +75,7 @@ TEST(a_march_from_the_steady_fields_is_steady_at_any_viscosity) {
     for (int k = 0; k < 3; k++) {
         problem.tau = 0.55 + k;
         CHECK_NEAR(permeability(&problem), reference, 1e-6);
-        CHECK(outcome.steps <= 2 * STEPS_PER_CHECK + 1);
+        CHECK(outcome.convergence.iterations <= 2 * STEPS_PER_CHECK + 1);
     }
 }
 
@@ -85,9 +85,9 @@ TEST(a_slow_spin_up_is_not_taken_for_convergence) {
     problem.tau = 0.51;
     problem.tolerance = 0.01;
     const double exact = (20 * 20 + 1) / 12.0, found = permeability(&problem);
-    CHECK(outcome.converged);
+    CHECK(outcome.convergence.converged);
     CHECK_NEAR(found, exact, 0.01);
-    CHECK(outcome.error >= 1 - found / exact);
+    CHECK(outcome.convergence.error >= 1 - found / exact);
 }
 
 /* Here it is the pressure that spreads slowly, from a plug in a long channel. */
@@ -137,12 +137,12 @@ TEST(too_strong_a_flow_stops_early_with_advice) {
     problem.strength = 1;
     problem.tau = 1;
     CHECK_FAILS(morph_fluid_march(&problem, fields, &outcome), "leave --tau out");
-    CHECK(outcome.steps <= 2 * STEPS_PER_CHECK);
+    CHECK(outcome.convergence.iterations <= 2 * STEPS_PER_CHECK);
 }
 
 TEST(a_tolerance_below_rounding_stalls_instead_of_running_for_ever) {
     morph_fluid_problem problem = strewn(6, 6, 1, 0.2);
     problem.tolerance = 1e-30;
     CHECK(isfinite(permeability(&problem)));
-    CHECK(!outcome.converged || outcome.error == 0);
+    CHECK(!outcome.convergence.converged || outcome.convergence.error == 0);
 }

@@ -22,7 +22,7 @@ static double effective(const morph_medium_problem *problem, bool bgk, const dou
                                          .stages = factors[1] > 0 ? 2 : 1,
                                          .tolerance = tolerance};
     REQUIRE_OK(morph_relax(problem, &options, NULL, &relaxed));
-    CHECK(relaxed.converged);
+    CHECK(relaxed.convergence.converged);
     return relaxed.flux[problem->axis];
 }
 
@@ -59,9 +59,9 @@ static morph_medium_problem speckled(void) {
 TEST(with_trt_a_change_of_factor_keeps_the_steady_state) {
     const morph_medium_problem problem = speckled();
     const double one = effective(&problem, false, (double[2]){0.1}, 1e-8);
-    const int64_t steps = relaxed.steps;
+    const int64_t steps = relaxed.convergence.iterations;
     CHECK_NEAR(effective(&problem, false, (double[2]){0.1, 1.4}, 1e-8), one, 1e-8);
-    CHECK(relaxed.steps <= steps + 3 * STEPS_PER_CHECK);
+    CHECK(relaxed.convergence.iterations <= steps + 3 * STEPS_PER_CHECK);
 }
 
 /* At this contrast the flux changes by far less than the tolerance from one check to the next. */
@@ -70,6 +70,6 @@ TEST(a_slow_drift_is_not_taken_for_convergence) {
     problem.face_value[0] = 1;
     const double exact = 1 / (0.75 / 2 + 0.25 / 2e-3);
     const double found = effective(&problem, false, (double[2]){1.8}, 0.01);
-    CHECK(fabs(found / exact - 1) <= relaxed.error);
-    CHECK(relaxed.error <= 0.01);
+    CHECK(fabs(found / exact - 1) <= relaxed.convergence.error);
+    CHECK(relaxed.convergence.error <= 0.01);
 }

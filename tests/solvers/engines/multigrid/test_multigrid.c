@@ -50,8 +50,8 @@ static void build(network *n, int trial) {
         n->strength[node] = (float)pow(0.1, trial % 3 * test_uniform());
         n->shunt[node] = (float)(1e-3 + (test_uniform() < 0.05));
     }
-    const morph_network description = {describe, n, 2, trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE,
-                                       .wide = n->wide};
+    const morph_network description = {
+        describe, n, 2, trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE, .wide = n->wide, .solved = true};
     REQUIRE_OK(morph_multigrid_create(&n->grid, &description, &n->multigrid));
     morph_clusters_release(&clusters);
     morph_labels_release(&labels);
@@ -130,17 +130,15 @@ TEST(the_solution_satisfies_the_plain_equations) {
         network n;
         build(&n, trial);
         void *x = random_vector(&n, 0);
-        morph_network_outcome outcome;
+        morph_outcome outcome;
         const morph_network_problem problem = {
-            .variant = 1, .everywhere = 1, .tolerance = 1e-14, .max_iterations = 60};
+            .variant = 1, .everywhere = 1, .goal = {.tolerance = 1e-14, .max_iterations = 60}};
         REQUIRE_OK(morph_multigrid_solve(n.multigrid, &problem, x, &outcome));
-        double worst = 0, total = 0;
-        for (int32_t node = 0; node < n.grid.layout.owned; node++) {
+        double worst = 0;
+        for (int32_t node = 0; node < n.grid.layout.owned; node++)
             worst = fmax(worst, n.real[node] ? fabs(plain_product(&n, x, node) - 1) : 0);
-            total += n.real[node] * get(&n, x, node);
-        }
         CHECK_WITHIN(worst, 0, 1e-4);
-        CHECK_NEAR(outcome.value, -total, 1e-10);
+        CHECK(outcome.convergence.converged);
         release(&n);
     }
 }

@@ -1,0 +1,199 @@
+#include "solvers/engines/iteration/history_private.h"
+
+#include <math.h>
+
+/* The recurrence drifts from the true residual, which is taken afresh once its squared norm has
+ * fallen to this share, in single and in double precision. */
+static const double DRIFT[2] = {1e-8, 1e-22};
+
+/* The end is in sight once the error of the energy is within this factor of the tolerance. */
+static const double IN_SIGHT = 1000;
+
+/* So many verdicts in a row that do not bring the error to this share of the best, or a `patience`
+ * of steps that do not bring the residual there, are stagnation. */
+static const double PROGRESS = 0.7;
+enum { FRUITLESS_VERDICTS = 3 };
+
+typedef struct {
+    const morph_system *system;
+    const morph_judge *judge;
+    const morph_goal *goal;
+    morph_outcome *outcome;
+    void *x, *residual;
+    morph_krylov krylov;
+    morph_pool workspace; /* of the method; a bound gets its room */
+    morph_history history;
+    bool in_sight;
+    double least_eigenvalue, first_square;
+    double mistrust; /* how far a bound has come out above the estimate */
+    morph_stop_reason trouble;
+} solve;
+
+double morph_share_done(double error, double tolerance) {
+    return error < 1 && error > 0 ? fmin(log(error) / log(tolerance), 1) : error == 0;
+}
+
+static const morph_figures *latest(const solve *s) {
+    return &s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures;
+}
+
+static double remaining_of(const solve *s) {
+    return isnan(s->krylov.remaining) ? morph_history_remaining(&s->history) : s->krylov.remaining;
+}
+
+static double energy_error_of(const solve *s, double remaining) {
+    if (s->system->method != &morph_minres || remaining == 0)
+        return s->mistrust * remaining;
+    return isnan(s->least_eigenvalue) ? INFINITY : 2 * remaining / s->least_eigenvalue;
+}
+
+/* Sets the outcome's errors. Returns how many times its tolerance the worst is. */
+static double assess(solve *s, double remaining, double energy_error) {
+    const morph_figures *figures = latest(s);
+    morph_outcome *outcome = s->outcome;
+    const double least = figures->energy - energy_error;
+    outcome->energy_error = isinf(figures->energy) || energy_error == 0 ? 0
+                            : least > 0                                 ? energy_error / least
+                                                                        : INFINITY;
+    morph_history_figure_errors(&s->history, remaining, outcome->figure_error);
+    double worst = 0;
+    for (int i = 0; i < figures->count; i++)
+        worst = fmax(worst, figures->scale[i] > 0 ? outcome->figure_error[i] / figures->scale[i]
+                                                  : INFINITY);
+    outcome->convergence.error = fmax(outcome->energy_error, worst);
+    outcome->fall = sqrt(remaining / s->first_square);
+    const morph_goal *goal = s->goal;
+    return fmax(outcome->energy_error / goal->tolerance,
+                worst / fmax(goal->tolerance, goal->figure_tolerance));
+}
+
+static morph_error *measure(solve *s, double gain) {
+    morph_figures figures = {0};
+    morph_error *error = s->judge->measure(s->judge->context, gain, s->in_sight, &figures);
+    if (gain > 0 || s->history.count == 0)
+        morph_history_add(&s->history, gain, &figures);
+    else
+        s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures = figures;
+    return error;
+}
+
+/* Starts the method from a fresh residual. */
+static morph_error *restart(solve *s) {
+    if (!s->residual)
+        s->residual = morph_vector(s->system->space, &s->workspace);
+    morph_error *error = morph_pool_check(&s->workspace);
+    if (error || (error = s->judge->refresh(s->judge->context, s->residual)) ||
+        (error = measure(s, 0)))
+        return error;
+    if (!s->krylov.state)
+        s->krylov = morph_krylov_create(s->system, s->x, s->residual, &s->workspace);
+    if ((error = morph_pool_check(&s->workspace)))
+        return error;
+    s->trouble = morph_krylov_start(&s->krylov);
+    if (isnan(s->first_square))
+        s->first_square = s->krylov.remaining;
+    return NULL;
+}
+
+/* Steps until the recurrence is content, or can no longer be trusted. */
+static morph_error *take_steps(solve *s) {
+    const morph_goal *goal = s->goal;
+    morph_convergence *convergence = &s->outcome->convergence;
+    double gained = 0, earlier = s->krylov.remaining;
+    for (int64_t step = 1; !s->trouble && convergence->iterations < goal->max_iterations; step++) {
+        s->trouble = morph_krylov_step(&s->krylov);
+        if (s->trouble || s->krylov.gain == 0)
+            break;
+        convergence->iterations++;
+        gained += s->krylov.gain;
+        s->least_eigenvalue = fmin(s->least_eigenvalue, s->krylov.least_eigenvalue);
+        morph_error *error = measure(s, s->krylov.gain);
+        if (error)
+            return error;
+        const double remaining = remaining_of(s);
+        const double excess = assess(s, remaining, energy_error_of(s, remaining));
+        morph_progress_report(goal->progress, goal->stage,
+                              morph_share_done(convergence->error, goal->tolerance),
+                              convergence->error);
+        if ((excess <= 1 && s->in_sight) || remaining <= DRIFT[s->system->space->wide] * gained)
+            break;
+        s->in_sight |= s->outcome->energy_error <= IN_SIGHT * goal->tolerance;
+        if (goal->patience > 0 && step % goal->patience == 0) {
+            s->trouble = remaining > PROGRESS * PROGRESS * earlier ? MORPH_STOP_STAGNATION : 0;
+            earlier = remaining;
+        }
+    }
+    return NULL;
+}
+
+/* Judges x from a fresh residual, and leaves the method started unless there is a bound. */
+static morph_error *verify(solve *s, double *excess) {
+    const morph_judge *judge = s->judge;
+    if (judge->bound) {
+        morph_pool_release(&s->workspace);
+        s->residual = s->krylov.state = NULL;
+    }
+    s->in_sight = true;
+    double bound = NAN;
+    morph_error *error = judge->bound ? judge->bound(judge->context, &bound) : restart(s);
+    if (!error && judge->bound)
+        error = measure(s, 0);
+    if (error)
+        return error;
+    double remaining = remaining_of(s);
+    if (judge->bound) {
+        remaining = fmin(remaining, bound);
+        s->mistrust = fmax(s->mistrust, remaining > 0 ? 1.5 * bound / remaining : 0);
+    }
+    *excess = assess(s, remaining, judge->bound ? bound : energy_error_of(s, remaining));
+    return NULL;
+}
+
+static morph_error *run(solve *s) {
+    const morph_judge *judge = s->judge;
+    morph_convergence *convergence = &s->outcome->convergence;
+    double best = INFINITY;
+    morph_error *error = restart(s);
+    for (int fruitless = 0; !error;) {
+        double excess;
+        error = take_steps(s);
+        const morph_stop_reason of_steps = s->trouble;
+        s->trouble = MORPH_STEP_TAKEN;
+        if (error || (error = verify(s, &excess)))
+            break;
+        fruitless = excess < PROGRESS * best ? 0 : fruitless + 1;
+        best = fmin(best, excess);
+        const bool stagnant = fruitless == FRUITLESS_VERDICTS || of_steps == MORPH_STOP_STAGNATION;
+        if (s->trouble)
+            convergence->reason = s->trouble;
+        else if (excess <= 1 || (stagnant && convergence->error <= s->goal->rounding))
+            convergence->reason = MORPH_STOP_TOLERANCE;
+        else if (stagnant || (of_steps && fruitless > 0))
+            convergence->reason = of_steps ? of_steps : MORPH_STOP_STAGNATION;
+        else if (convergence->iterations >= s->goal->max_iterations)
+            convergence->reason = MORPH_STOP_ITERATION_LIMIT;
+        else {
+            error = judge->bound ? restart(s) : NULL;
+            continue;
+        }
+        convergence->converged = convergence->reason == MORPH_STOP_TOLERANCE;
+        break;
+    }
+    return error;
+}
+
+morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
+                           const morph_goal *goal, void *x, morph_outcome *outcome) {
+    *outcome = (morph_outcome){.convergence.error = INFINITY};
+    solve s = {system,
+               judge,
+               goal,
+               outcome,
+               x,
+               .least_eigenvalue = NAN,
+               .first_square = NAN,
+               .mistrust = judge->bound ? 10 : 1};
+    morph_error *error = run(&s);
+    morph_pool_release(&s.workspace);
+    return error;
+}

@@ -1,0 +1,76 @@
+#include "solvers/engines/voxel/tensor_internal.h"
+
+#include <math.h>
+
+static const double LEAST_PRINCIPAL_SHARE = 0.1;
+
+/* A run is repeated if it alone takes more than this share of the tolerance. Three such errors
+ * together are within it. */
+static const double SHARE = 0.5;
+enum { MOST_REPEATS = 3 };
+
+static double relative(double error, double scale) {
+    return error == 0 ? 0 : scale > 0 && !isnan(error) ? error / scale : INFINITY;
+}
+
+double morph_tensor_error(const morph_tensor *tensor, const morph_tensor *errors) {
+    const int n = tensor->dimensions;
+    const double(*k)[3] = tensor->entry, (*e)[3] = errors->entry;
+    double values[3], worst = 0;
+    morph_tensor directions;
+    morph_tensor_principal(tensor, values, &directions);
+    for (int p = 0; p < n; p++) {
+        const double *v = directions.entry[p];
+        double error = 0, made_of = 0;
+        for (int i = 0; i < n; i++) {
+            made_of += v[i] * v[i] * fabs(k[i][i]);
+            for (int j = 0; j < n; j++)
+                error = hypot(error, v[i] * v[j] * e[i][j]);
+            worst = fmax(worst, relative(i == p ? e[i][i] : hypot(e[i][p], e[p][i]) / 2,
+                                         fmax(fabs(k[i][p]), sqrt(fabs(k[i][i] * k[p][p])))));
+        }
+        worst =
+            fmax(worst, relative(error, fmax(fabs(values[p]), LEAST_PRINCIPAL_SHARE * made_of)));
+    }
+    return worst;
+}
+
+double morph_share_across(double own, double other) {
+    return fmin(1, sqrt(2 * other / own));
+}
+
+static double combined_error(const morph_tensor *tensor, const morph_tensor errors[3]) {
+    morph_tensor all = {0};
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            for (int axis = 0; axis < 3; axis++)
+                all.entry[i][j] = hypot(all.entry[i][j], errors[axis].entry[i][j]);
+    return morph_tensor_error(tensor, &all);
+}
+
+morph_error *morph_settle_tensor(const morph_tensor_runs *runs, double tolerance,
+                                 morph_solve_summary *summary) {
+    morph_convergence of_tensor = {0};
+    for (int repeats = 0;; repeats++) {
+        morph_tensor tensor, errors[3] = {{0}};
+        runs->form(runs->context, &tensor, errors);
+        of_tensor.error = combined_error(&tensor, errors);
+        of_tensor.converged =
+            of_tensor.error <= tolerance || !morph_solve_convergence(summary).converged;
+        if (of_tensor.converged || repeats == MOST_REPEATS || isinf(of_tensor.error))
+            break;
+        for (int axis = 0; axis < 3; axis++) {
+            const double excess = morph_tensor_error(&tensor, &errors[axis]) / (SHARE * tolerance);
+            morph_error *error =
+                excess > 1 ? runs->repeat(runs->context, axis, summary->axis[axis].error / excess)
+                           : NULL;
+            if (error)
+                return error;
+        }
+    }
+    of_tensor.reason = of_tensor.converged ? MORPH_STOP_TOLERANCE : MORPH_STOP_STAGNATION;
+    for (int axis = 0; axis < 3; axis++)
+        if (summary->percolates[axis])
+            morph_convergence_add(&summary->axis[axis], of_tensor);
+    return NULL;
+}

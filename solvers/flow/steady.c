@@ -1,0 +1,217 @@
+/* One run of the steady solver: solve by MINRES, measure, hold against the physics, and if need be
+ * try again by safer means. */
+#include "solvers/flow/stokes_private.h"
+
+#include "libmorph/core/simd.h"
+#include "solvers/engines/voxel/tensor_internal.h"
+
+#include <math.h>
+
+typedef struct {
+    morph_stokes *stokes;
+    const double *across;
+    void *solution; /* the stokes's `x`, or its twin in doubles */
+    morph_flow_means means;
+    /* Of the last fresh residual: what it adds to the total flux, and its plain squared norm. */
+    double correction, square, first_square;
+} solver;
+
+/* The first-order figures, in order. Each axis across the force adds its velocity and gradient. */
+enum { TORTUOSITY, GRADIENT, ACROSS };
+
+static const morph_stokes_operator *operator_of(const morph_stokes *stokes) {
+    return stokes->wide ? &morph_stokes_double : &morph_stokes_single;
+}
+
+static double cells_of(const morph_stokes *stokes) {
+    const morph_layout *layout = &stokes->grid.layout;
+    return (double)layout->size[0] * layout->size[1] * layout->all_planes;
+}
+
+typedef struct {
+    const morph_stokes *stokes;
+    const void *vector;
+    bool wide;
+} operand;
+
+MORPH_VECTORIZED static void sum_share(void *context, morph_share share) {
+    const operand *o = context;
+    const int64_t start = o->stokes->axis * (int64_t)o->stokes->grid.layout.length;
+    const double *wide = (const double *)o->vector + (o->wide ? start : 0);
+    const float *narrow = (const float *)o->vector + start;
+    for (int32_t z = share.planes.from; z < share.planes.to; z++)
+        for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+            const morph_range nodes = o->stokes->grid.layout.plane[z][colour];
+            double sum = 0;
+#pragma omp simd reduction(+ : sum)
+            for (int32_t node = nodes.from; node < (o->wide ? 0 : nodes.to); node++)
+                sum += narrow[node];
+            for (int32_t node = nodes.from; o->wide && node < nodes.to; node++)
+                sum += wide[node];
+            share.sums[0] += sum;
+        }
+}
+
+/* The sum over the nodes of the component along the force. */
+static double sum_along(const morph_stokes *stokes, const void *vector, bool wide) {
+    double sum;
+    morph_layout_run(&stokes->grid.layout, sum_share, &(operand){stokes, vector, wide}, &sum, 1);
+    return sum;
+}
+
+static double apply(void *context, void *x, double keep, void *product) {
+    const solver *s = context;
+    return operator_of(s->stokes)->apply(s->stokes, x, false, 1, keep, product);
+}
+
+static double precondition(void *context, const void *residual, void *correction) {
+    const solver *s = context;
+    return morph_stokes_precondition(s->stokes, residual, correction);
+}
+
+/* With the residual r, the flux gains x.r and half the sum of r along the force. That leaves an
+ * error of r.A^-1 r, in the scale of the equations. */
+static morph_error *refresh(void *context, void *residual) {
+    solver *s = context;
+    morph_stokes *stokes = s->stokes;
+    morph_vector_clear(&stokes->space, residual);
+    const double work = operator_of(stokes)->apply(stokes, s->solution, true, -1, 0, residual);
+    s->correction = (work + sum_along(stokes, residual, stokes->wide) / 2) / MORPH_EQUATION_SCALE;
+    s->square = morph_vector_dot(&stokes->space, residual, residual);
+    s->first_square = s->first_square > 0 ? s->first_square : s->square;
+    return NULL;
+}
+
+static void add_figure(morph_figures *figures, double value, double scale) {
+    figures->value[figures->count] = value;
+    figures->scale[figures->count++] = scale;
+}
+
+static morph_error *measure(void *context, double gain, bool in_sight, morph_figures *figures) {
+    (void)gain;
+    solver *s = context;
+    const morph_stokes *stokes = s->stokes;
+    if (!in_sight) {
+        figures->energy = MORPH_EQUATION_SCALE * sum_along(stokes, s->solution, stokes->wide);
+        return NULL;
+    }
+    if (stokes->wide)
+        morph_convert_values(s->solution, MORPH_F64, stokes->x, MORPH_F32, stokes->space.length);
+    const morph_flow_means *means = &s->means;
+    morph_error *error = morph_stokes_measure(stokes, &s->means);
+    const double tortuosity = means->speed / means->velocity[stokes->axis],
+                 fall = -means->gradient[stokes->axis],
+                 own = MORPH_LATTICE_VISCOSITY * fabs(means->flux / fall);
+    figures->energy = MORPH_EQUATION_SCALE * means->flux * cells_of(stokes);
+    add_figure(figures, tortuosity, tortuosity);
+    add_figure(figures, fall, fabs(fall));
+    for (int axis = 0; axis < 3; axis++)
+        if (s->across[axis] != 0) {
+            const double other = isnan(s->across[axis]) ? own : s->across[axis];
+            add_figure(figures, means->velocity[axis],
+                       means->flux * morph_share_across(own, other));
+            add_figure(figures, means->gradient[axis], fabs(fall) * morph_share_across(other, own));
+        }
+    return error;
+}
+
+static bool is_physical(const solver *s, double error) {
+    const morph_flow_means *means = &s->means;
+    const int axis = s->stokes->axis;
+    (void)error;
+    return means->flux > 0 && means->velocity[axis] > 0 && means->gradient[axis] < 0;
+}
+
+static morph_error *set_up(morph_stokes *stokes) {
+    const morph_layout *layout = &stokes->grid.layout;
+    const unsigned parts = ((1 << MORPH_UNKNOWNS) - 1) & ~(stokes->flat << 1);
+    morph_progress_report(stokes->options->solve.progress, "setting up", 0, NAN);
+    stokes->space =
+        morph_layout_space(layout, parts, MORPH_COLOURS, stokes->wide, &stokes->solving);
+    stokes->pressures = morph_layout_space(layout, 1 << MORPH_PRESSURE, MORPH_COLOURS, stokes->wide,
+                                           &stokes->solving);
+    morph_error *error = operator_of(stokes)->prepare(stokes);
+    return error ? error : morph_stokes_prepare_preconditioner(stokes);
+}
+
+void morph_stokes_stop_solving(morph_stokes *stokes) {
+    morph_multigrid_free(stokes->viscous);
+    morph_multigrid_free(stokes->darcy);
+    stokes->viscous = stokes->darcy = NULL;
+    morph_pool_release(&stokes->solving);
+}
+
+static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
+                            morph_convergence *convergence) {
+    morph_stokes *stokes = s->stokes;
+    morph_error *error = stokes->viscous ? NULL : set_up(stokes);
+    if (error)
+        return error;
+    morph_pool pool = {0};
+    s->solution = stokes->wide ? morph_vector(&stokes->space, &pool) : stokes->x;
+    const morph_goal goal =
+        morph_solve_goal(&stokes->options->solve, tolerance, convergence->iterations,
+                         morph_stage_along(stokes->box.axis));
+    error = morph_pool_check(&pool);
+    if (!error) {
+        morph_vector_clear(&stokes->space, s->solution);
+        error = morph_iterate(
+            &(morph_system){&morph_minres, &stokes->space, s, apply, .precondition = precondition},
+            &(morph_judge){s, refresh, .measure = measure}, &goal, s->solution, outcome);
+    }
+    morph_pool_release(&pool);
+    outcome->convergence.iterations += convergence->iterations;
+    *convergence = outcome->convergence;
+    morph_require_physics(is_physical(s, convergence->error), convergence);
+    return error;
+}
+
+/* Six vectors and two multigrids; the fields are made once five of the vectors are gone. */
+double morph_stokes_memory(const morph_stokes *stokes) {
+    const double vector =
+        (double)stokes->grid.layout.length * (MORPH_UNKNOWNS - stokes->flat) * sizeof(float);
+    const double fields = morph_solve_field_memory(&stokes->options->solve, stokes->labels);
+    const double walls = stokes->options->solve.walls.field || stokes->options->slip
+                             ? 8.0 * sizeof(float) * stokes->grid.layout.length
+                             : 0;
+    return vector + fmax((stokes->wide ? 12 : 5) * vector, fields) + walls +
+           morph_multigrid_memory(&stokes->grid, 0.1, stokes->wide) +
+           morph_multigrid_memory(&stokes->grid, 1, stokes->wide);
+}
+
+static void note_errors(const solver *s, const morph_outcome *outcome, morph_stokes_run *run) {
+    const int along = s->stokes->axis;
+    run->velocity_error[along] = outcome->energy_error * run->means.flux;
+    run->gradient_error[along] = outcome->figure_error[GRADIENT];
+    for (int axis = 0, figure = ACROSS; axis < 3; axis++)
+        if (s->across[axis] != 0) {
+            run->velocity_error[axis] = outcome->figure_error[figure++];
+            run->gradient_error[axis] = outcome->figure_error[figure++];
+        }
+}
+
+morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const double across[3],
+                                morph_stokes_run *run, morph_convergence *convergence) {
+    const morph_solve_options *options = &stokes->options->solve;
+    solver s = {.stokes = stokes, .across = across};
+    morph_outcome outcome = {0};
+    morph_error *error = attempt(&s, tolerance, &outcome, convergence);
+    while (!error && morph_is_worth_retrying(*convergence) && !stokes->cautious) {
+        morph_stokes_stop_solving(stokes);
+        morph_stokes wider = *stokes;
+        wider.wide = true;
+        morph_choose_safer_means(options, morph_stokes_memory(&wider), &stokes->wide,
+                                 &stokes->cautious);
+        error = attempt(&s, tolerance, &outcome, convergence);
+    }
+    *run = (morph_stokes_run){.means = s.means};
+    if (!error && options->walls.field)
+        error = morph_stokes_finish_walls(stokes, sum_along(stokes, stokes->x, false));
+    if (!error && stokes->options->slip)
+        error = morph_stokes_finish_slip(stokes);
+    if (!error && stokes->wall_terms)
+        error = morph_stokes_measure(stokes, &run->means);
+    run->means.flux += s.correction / cells_of(stokes);
+    note_errors(&s, &outcome, run);
+    return error;
+}
