@@ -15,9 +15,10 @@ test-packages: packages
 $(call objects,$(UNIT_SUITES) $(UNIT_SUPPORT)): | test-packages
 $(call objects,$(UNIT_SUITES)): ALL_CFLAGS += -O1
 
+# The wrapper is that of tests/solvers/sweep/test_spoiled.c.
 $(UNIT): $(call objects,$(UNIT_SUITES) $(UNIT_SUPPORT)) $(CLI) $(LIBRARY)
 	@mkdir -p $(@D)
-	@$(LINK) $^ $(LIBRARIES) -lcunit $(LDLIBS) -o $@
+	@$(LINK) -Wl,--wrap=morph_iterate $^ $(LIBRARIES) -lcunit $(LDLIBS) -o $@
 
 test: all $(UNIT)
 	@$(RUN) $(call only,$(wildcard tests/shell/*.sh) $(UNIT_SUITES))
@@ -27,7 +28,9 @@ PROGRAM_SOURCES := $(wildcard tests/bench/*.c tests/validation/*.c)
 PROGRAMS := $(PROGRAM_SOURCES:%.c=$(BUILD)/%)
 $(PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 	@mkdir -p $(@D)
-	@$(LINK) $^ $(LIBRARIES) $(LDLIBS) -o $@
+	@$(LINK) $(filter %.o,$^) $(LIBRARY) $(LIBRARIES) $(LDLIBS) -o $@
+
+$(BUILD)/tests/validation/sweep: $(call objects,$(wildcard tests/solvers/sweep/support_*.c))
 
 validate: all $(PROGRAMS)
 	@$(RUN) --serial $(call only,$(wildcard tests/validation/*.sh))
