@@ -5,8 +5,16 @@
 # shellcheck source=tests/harness/shell.bash
 source "$(dirname "${BASH_SOURCE[0]}")/shell.bash"
 
-# calculate EXPRESSION: arithmetic on reals, in awk's syntax.
-calculate() { awk "BEGIN { printf \"%.6g\", ($1) }"; }
+# calculate EXPRESSION: arithmetic on reals, in awk's syntax. awk would take a word such as null or
+# nan for a variable that is 0, so the only words allowed are its functions.
+calculate() {
+    local value words
+    words=$(sed -E 's/(sqrt|exp|log|int|sin|cos|atan2)\(//g; s/[0-9.][eE][-+]?[0-9]//g' <<<"$1")
+    [[ $words != *[[:alpha:]_]* && $1 != *e+308* ]] || fail "not all numbers: $1"
+    value=$(awk "BEGIN { printf \"%.6g\", ($1) }") || fail "cannot calculate: $1"
+    assert_numbers "$value"
+    printf %s "$value"
+}
 
 # measure COMMAND...: runs the whole process and sets `seconds` and `peak_bytes`. With REPEAT=N it
 # keeps the best of N runs. With LIMIT=S it cuts the command off after S seconds and sets

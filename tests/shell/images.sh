@@ -72,7 +72,7 @@ test_the_corners_of_a_round_core_get_a_warning_until_they_are_cut_off() {
     assert_contains "$(morph-segment --compare "$core" 2>&1)" "morph-crop --inscribed"
     assert_contains "$(morph-convert "$core" | morph-porosity --histogram 2>&1)" "morph-crop --inscribed"
     morph-crop --inscribed "$core" -o box.nrrd
-    assert_equal "$(morph-segment box.nrrd 2>&1 >labels.nrrd)" ""
+    assert_empty "$(morph-segment box.nrrd 2>&1 >labels.nrrd)"
 }
 
 test_only_a_round_sample_gets_that_warning() {
@@ -81,7 +81,7 @@ test_only_a_round_sample_gets_that_warning() {
     local seed
     for seed in 1 2 3 4 5 6; do
         morph-grf --size 64x64 --length $((2 * seed)) --seed $seed -o field.nrrd
-        assert_equal "$(morph-segment --porosity 0.85 field.nrrd 2>&1 >labels.nrrd)" ""
+        assert_empty "$(morph-segment --porosity 0.85 field.nrrd 2>&1 >labels.nrrd)"
     done
 }
 

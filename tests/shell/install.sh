@@ -17,11 +17,11 @@ test_uninstall_removes_what_a_staged_install_wrote() {
     copy_checkout checkout
     local where=(DESTDIR="$PWD/a stage" PREFIX=/opt/mk)
     (umask 077 && make -sC checkout install "${where[@]}" >/dev/null)
-    assert_equal "$(find "a stage" -name '*_private.h' -o -name '*_internal.h' -o -name '*_template.h' -o ! -perm -o=r)" ""
-    assert_equal "$(grep -rlF "a stage" "a stage" || true)" ""
+    assert_empty "$(find "a stage" -name '*_private.h' -o -name '*_internal.h' -o -name '*_template.h' -o ! -perm -o=r)"
+    assert_empty "$(grep -rlF "a stage" "a stage" || true)"
     assert_contains "$(cat "a stage/opt/mk/share/man/man1/morph-fit.1")" '\fB\-\-law NAME\fR'
     make -sC checkout uninstall "${where[@]}"
-    assert_equal "$(find "a stage" ! -type d)" ""
+    assert_empty "$(find "a stage" ! -type d)"
 }
 
 test_completion_offers_options_and_their_choices() {

@@ -38,7 +38,7 @@ test_each_rank_writes_its_part_of_a_field() {
         assert_near "$(top --channel 3 u.nrrd)" "$(top --channel 3 u1.nrrd)" 1e-3
         assert_near "$(top p.tif)" "$(top p1.tif)" 1e-3
     done
-    assert_equal "$(find . -name '.morphkit*')" ""
+    assert_empty "$(find . -name '.morphkit*')"
 }
 
 test_more_ranks_than_slices_and_a_slab_with_no_pore() {
@@ -68,7 +68,7 @@ test_a_failure_on_one_rank_ends_all_with_one_message_and_no_file() {
     # The last page holds a NaN, which only the last rank reads.
     { head -c $((4 * 4 * 4 * 6 - 4)) /dev/zero && printf '\0\0\300\177'; } >nan.raw
     one_message 1 "NaN" ranks 3 lbm-diffuse --raw 4x4x6:f32 nan.raw --field t.nrrd -o result.json
-    assert_equal "$(find . -name '*.nrrd' -o -name '*.json' -o -name '.morphkit*')" ""
+    assert_empty "$(find . -name '*.nrrd' -o -name '*.json' -o -name '.morphkit*')"
 }
 
 run_tests

@@ -17,7 +17,7 @@ test_the_archive_installs() {
     find prefix/include -name '*.h' -exec cc -std=c11 -Wall -Werror -Wno-psabi -fsyntax-only \
         -Iprefix/include/morphkit {} +
     need_packages groff-base
-    assert_equal "$(groff -k -man -Tutf8 -ww -z prefix/share/man/man1/*.1 2>&1)" ""
+    assert_empty "$(groff -k -man -Tutf8 -ww -z prefix/share/man/man1/*.1 2>&1)"
 }
 
 test_a_fresh_clone_installs() {
