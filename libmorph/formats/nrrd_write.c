@@ -52,3 +52,8 @@ morph_error *morph_nrrd_write_head(FILE *file, const morph_header *header, const
         fputc('\n', file);
     return NULL;
 }
+
+morph_error *morph_writer_nrrd_head(FILE *file, const morph_header *header) {
+    morph_error *error = morph_header_check(header);
+    return error ? error : morph_nrrd_write_head(file, header, NULL);
+}

@@ -5,6 +5,8 @@
 
 #include "libmorph/volume/volume.h"
 
+#include <stdio.h>
+
 typedef struct morph_writer morph_writer;
 
 /* Says, before any long work, whether `path` names a known format in a place that can be written.
@@ -23,5 +25,9 @@ MORPH_MUST_USE morph_error *morph_writer_close(morph_writer *writer, morph_error
 
 /* Opens, puts every slice and closes. */
 MORPH_MUST_USE morph_error *morph_volume_write(const char *path, const morph_volume *volume);
+
+/* For programs that share one NRRD file, and each put their slices in place: writes all that comes
+ * before the voxels. A write error is left in the stream's flag. */
+MORPH_MUST_USE morph_error *morph_writer_nrrd_head(FILE *file, const morph_header *header);
 
 #endif

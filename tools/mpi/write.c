@@ -2,7 +2,7 @@
 #include "tools/mpi/ranks_private.h"
 
 #include "libmorph/core/text.h"
-#include "libmorph/formats/writer_internal.h"
+#include "libmorph/formats/writer.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -24,7 +24,7 @@ static morph_error *start_draft(const char *path, const morph_header *whole, dra
     FILE *file = error ? NULL : fopen(d->name, "wx");
     if (!file)
         return error ? error : morph_fail_errno("%s: cannot write", path);
-    error = morph_nrrd_write_head(file, &header, NULL);
+    error = morph_writer_nrrd_head(file, &header);
     d->data_start = ftello(file);
     if (fclose(file) != 0 && !error) {
         error = morph_fail_errno("%s: cannot write", path);
