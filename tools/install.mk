@@ -5,7 +5,8 @@
 PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/.*MORPH_VERSION "\(.*\)"/\1/p' libmorph/core/version.h)
 # Debian has another libmorph, so the loader knows ours by a longer name.
-SONAME := libmorphkit.so.$(firstword $(subst ., ,$(VERSION)))
+# The number rises when a program that is already built would break, as when a public struct grows.
+SONAME := libmorphkit.so.1
 SHARED_LIBRARY := $(BUILD)/lib/$(SONAME)
 TOOL_NAMES := $(sort $(notdir $(TOOLS)))
 PUBLIC_HEADERS = $(sort $(filter-out %_private.h %_internal.h %_template.h, \
