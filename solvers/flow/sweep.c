@@ -73,7 +73,9 @@ morph_error *morph_sweep_run(const morph_labels *labels, const morph_flow_option
 }
 
 morph_convergence morph_sweep_convergence(const morph_sweep *sweep) {
-    morph_convergence worst = {.converged = sweep->points > sweep->count};
+    const bool whole = sweep->points > sweep->count;
+    morph_convergence worst = {.converged = whole,
+                               .reason = whole ? MORPH_STOP_TOLERANCE : MORPH_STOP_BREAKDOWN};
     for (int k = 0; k < sweep->points; k++)
         morph_convergence_add(&worst, sweep->point[k].convergence);
     return worst;
@@ -176,8 +178,11 @@ static void describe_points(const morph_sweep *sweep, morph_result *result) {
                               "unsteady; its row is the last state, and is left out of the fit",
                               sweep->reynolds[k - 1]);
     }
-    if (*sweep->breakdown)
+    if (*sweep->breakdown) {
         morph_result_warn(result, "the sweep ended early, %s", sweep->breakdown);
+        morph_result_note(result, "the point that broke down is left out; each row of the sweep "
+                                  "still holds to its own error estimate");
+    }
 }
 
 void morph_sweep_describe(const morph_sweep *sweep, double change, morph_result *result) {

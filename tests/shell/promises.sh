@@ -97,7 +97,8 @@ test_stored_checkpoints_resume_to_the_value_of_the_release() {
         ((status == 3)) || fail "$name gave status $status: $(cat log)"
         assert_json stopped.json '(.iterations // .steps) >= 200'
         bash -c "$command -q --checkpoint marches/$name.stopped -o resumed.json" </dev/null
-        assert_values_kept expected <(figures_of resumed.json) 1e-3
+        # Both the release and this march may be 1e-3 off.
+        assert_values_kept expected <(figures_of resumed.json) 2e-3
     done < <(grep '^[a-z]' jobs/marches.txt)
     [[ -s resumed.json ]]
 }

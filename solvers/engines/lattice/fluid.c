@@ -4,6 +4,8 @@
 #include <string.h>
 
 static const double MACH_LIMIT = 0.4;
+/* The error is estimated as for creeping flow. With inertia it can be half as large again. */
+static const double INERTIA_MARGIN = 2;
 
 static node_field field_of(const fluid_run *run, const double *f) {
     node_field field;
@@ -26,81 +28,45 @@ static void observe_node(void *context, int64_t node, double *f) {
     run->nodes[node] = field;
 }
 
-static flow_sums observe(fluid_run *run) {
+static flow_sums sum_over_nodes(fluid_run *run, void (*visit)(void *, int64_t, double *)) {
     morph_lattice *lattice = &run->march.lattice;
     memset(run->sums, 0, lattice->pieces * sizeof *run->sums);
-    morph_lattice_visit(lattice, observe_node, run);
+    morph_lattice_visit(lattice, visit, run);
     flow_sums total = {0};
     for (int64_t piece = 0; piece < lattice->pieces; piece++) {
         total.velocity += run->sums[piece].velocity;
         total.power += run->sums[piece].power;
         total.expansion += run->sums[piece].expansion;
+        total.energy += run->sums[piece].energy;
+        total.alternating += run->sums[piece].alternating;
         total.peak_squared = fmax(total.peak_squared, run->sums[piece].peak_squared);
     }
     return total;
 }
 
-static morph_error *check_stability(const fluid_run *run, const flow_sums *sums) {
+static const char *remedy(const morph_fluid_problem *problem) {
+    return problem->tau > 0 ? "leave --tau out, so that it is chosen to suit, or lower the flow"
+           : problem->options->bgk
+               ? "use --collision trt, lower the flow, or refine the voxels with morph-resample"
+               : "lower the flow, or refine the voxels with morph-resample";
+}
+
+static morph_error *check_stability(fluid_run *run, const flow_sums *sums) {
     const double mach = sqrt(3) * run->now.peak, tau = 3 * run->viscosity + 0.5;
     const bool finite = isfinite(sums->power + sums->expansion);
     if (finite && (run->problem->drive == DRIVE_CREEPING || mach <= MACH_LIMIT))
         return NULL;
-    const char *remedy =
-        run->problem->tau > 0 ? "leave --tau out, so that it is chosen to suit, or lower the flow"
-        : run->problem->options->bgk
-            ? "use --collision trt, lower the flow, or refine the voxels with morph-resample"
-            : "lower the flow, or refine the voxels with morph-resample";
+    run->march.fault = finite ? MORPH_STOP_BREAKDOWN : MORPH_STOP_NOT_FINITE;
     const long long steps = run->march.lattice.steps;
     if (finite && mach < 1)
         return morph_fail(MORPH_NOT_CONVERGED,
                           "the flow is too fast for the lattice at tau %.4g: Mach %.2f by step "
                           "%lld, where the limit is %g; %s",
-                          tau, mach, steps, MACH_LIMIT, remedy);
+                          tau, mach, steps, MACH_LIMIT, remedy(run->problem));
     return morph_fail(MORPH_NOT_CONVERGED,
                       "the march turned unstable by step %lld: at tau %.4g inertia outgrows what "
                       "the viscosity damps within a voxel; %s",
-                      steps, tau, remedy);
-}
-
-/* The new force balances the drag at the wanted velocity, and makes up half the shortfall of
- * momentum by the next check. Returns how far off the velocity and the force were. */
-static double steer_speed(fluid_run *run, double last_velocity) {
-    const double wanted = run->problem->strength * run->viscosity, velocity = run->now.velocity;
-    const double impulse = STEPS_PER_CHECK * run->march.lattice.nodes / box_voxels(run);
-    const double force = run->now.force, drag = force - (velocity - last_velocity) / impulse;
-    const double suited =
-        drag * wanted / ((velocity + last_velocity) / 2) + (wanted - velocity) / impulse / 2;
-    run->now.force = fmin(fmax(suited, force / 2), 2 * force);
-    return fabs(1 - velocity / wanted) + fabs(1 - run->now.force / force);
-}
-
-/* The force, less the slope of the fluid's mean pressure between the two layers. */
-static double sample_gradient(const fluid_run *run) {
-    const morph_fluid_problem *problem = run->problem;
-    const int64_t *size = problem->box.size, *layers = problem->layers;
-    double pressure[2] = {0}, count[2] = {0};
-    int64_t at[3], voxel = 0, node = 0;
-    for (at[2] = 0; at[2] < size[2]; at[2]++)
-        for (at[1] = 0; at[1] < size[1]; at[1]++)
-            for (at[0] = 0; at[0] < size[0]; at[0]++) {
-                const int side = at[problem->axis] == layers[1];
-                if (problem->box.voxels[voxel] && at[problem->axis] == layers[side]) {
-                    pressure[side] += run->nodes[node].pressure;
-                    count[side]++;
-                }
-                node += problem->box.voxels[voxel++] != 0;
-            }
-    return run->now.force -
-           sense(run) * (pressure[1] / count[1] - pressure[0] / count[0]) / (layers[1] - layers[0]);
-}
-
-/* Inertia shifts the drop of pressure between the sample and its buffers. Going half-way keeps
- * sound from feeding back. Returns how far off the gradient was. */
-static double steer_gradient(fluid_run *run) {
-    const double ratio =
-        run->problem->strength * run->viscosity * run->viscosity / sample_gradient(run);
-    run->now.force *= sqrt(fmin(fmax(ratio, 0.5), 2));
-    return fabs(1 - ratio);
+                      steps, tau, remedy(run->problem));
 }
 
 /* The Stokes equations are self-adjoint, so the error of the power F.u is the power that still
@@ -111,7 +77,7 @@ static morph_error *advance(void *context) {
     const morph_fluid_problem *problem = run->problem;
     const morph_collision collision = {.fluid = fluid_of(run, run->now.force)};
     morph_lattice_steps(&run->march.lattice, &collision, STEPS_PER_CHECK);
-    const flow_sums sums = observe(run);
+    const flow_sums sums = sum_over_nodes(run, observe_node);
     const double last_velocity = run->now.velocity;
     run->now.velocity = sums.velocity / box_voxels(run);
     run->now.peak = sqrt(sums.peak_squared);
@@ -121,15 +87,14 @@ static morph_error *advance(void *context) {
 
     const double force = run->now.force, length = problem->box.size[problem->axis];
     const double stored = (sums.power + sums.expansion * force * length / 2) / STEPS_PER_CHECK;
-    double error =
+    const double drift =
         fmax(stored / fabs(force * sums.velocity), fabs(1 - last_velocity / run->now.velocity));
-    if (problem->drive == DRIVE_SPEED)
-        error = fmax(error, steer_speed(run, last_velocity));
-    else if (problem->drive == DRIVE_GRADIENT && problem->layers[1] > problem->layers[0])
-        error = fmax(error, steer_gradient(run));
+    const double margin = problem->drive == DRIVE_CREEPING ? 1 : INERTIA_MARGIN;
+    const fluid_steering steering = morph_fluid_plan_steering(run, last_velocity);
+    const double error = run->now.velocity > 0 ? margin * drift + steering.error : INFINITY;
     run->march.state.finished = morph_march_judge(&run->march, error);
-    if (run->march.state.finished)
-        run->now.force = force;
+    if (!run->march.state.finished)
+        morph_fluid_steer(run, steering);
     return NULL;
 }
 
@@ -139,16 +104,37 @@ static void average_node(void *context, int64_t node, double *f) {
     const node_field next = field_of(run, f);
     const double scale = sense(run) / run->now.force / 2;
     node_field *field = &run->nodes[node];
-    for (int a = 0; a < 3; a++)
-        field->velocity[a] = (field->velocity[a] + next.velocity[a]) * scale * run->viscosity;
+    flow_sums *sums = &run->sums[node / LATTICE_PIECE];
+    for (int a = 0; a < 3; a++) {
+        const double sum = field->velocity[a] + next.velocity[a];
+        const double difference = field->velocity[a] - next.velocity[a];
+        sums->energy += sum * sum;
+        sums->alternating += difference * difference;
+        field->velocity[a] = sum * scale * run->viscosity;
+    }
     field->pressure = (field->pressure + next.pressure) * scale;
 }
 
-static void conclude(void *context) {
+/* Inertia can feed that oscillation until it levels off, which checks at even steps take for a
+ * steady flow. It then adds to the drag about as much as its share of the kinetic energy. */
+static morph_error *conclude(void *context) {
     fluid_run *run = context;
+    morph_march *march = &run->march;
     const morph_collision collision = {.fluid = fluid_of(run, run->now.force)};
-    morph_lattice_steps(&run->march.lattice, &collision, 1);
-    morph_lattice_visit(&run->march.lattice, average_node, run);
+    morph_lattice_steps(&march->lattice, &collision, 1);
+    const flow_sums sums = sum_over_nodes(run, average_node);
+    if (run->problem->drive == DRIVE_CREEPING || !march->state.finished)
+        return NULL;
+    const double error = 2 * sums.alternating / sums.energy;
+    march->state.error = fmax(march->state.error, error);
+    if (error <= march->tolerance)
+        return NULL;
+    march->fault = MORPH_STOP_BREAKDOWN;
+    return morph_fail(MORPH_NOT_CONVERGED,
+                      "the march turned unstable by step %lld: at tau %.4g the velocity swings by "
+                      "%.2g %% from one step to the next; %s",
+                      (long long)march->state.steps, 3 * run->viscosity + 0.5,
+                      100 * sqrt(sums.alternating / sums.energy), remedy(run->problem));
 }
 
 static void import_fields(fluid_run *run, const float *fields) {
@@ -172,11 +158,14 @@ static void export_fields(const fluid_run *run, float *fields) {
 
 static morph_fluid_outcome outcome_of(const fluid_run *run) {
     const double inertia = run->problem->drive != DRIVE_CREEPING;
+    morph_convergence convergence = morph_march_convergence(&run->march);
+    if (convergence.reason == MORPH_STOP_STAGNATION && !(run->now.velocity > 0))
+        convergence.reason = MORPH_STOP_UNPHYSICAL;
     return (morph_fluid_outcome){.tau = 3 * run->viscosity + 0.5,
                                  .mach = inertia * sqrt(3) * run->now.peak,
                                  .mean_reynolds = inertia * run->now.velocity / run->viscosity,
                                  .peak_reynolds = inertia * run->now.peak / run->viscosity,
-                                 .convergence = morph_march_convergence(&run->march)};
+                                 .convergence = convergence};
 }
 
 static morph_error *march_to_steady(fluid_run *run, float *fields, morph_fluid_outcome *outcome) {

@@ -12,6 +12,7 @@ typedef struct {
     double velocity;         /* along the force */
     double power, expansion; /* |u| |change of u|, and |change of rho| */
     double peak_squared;
+    double energy, alternating; /* squares of the sum of two successive u, and of the difference */
 } flow_sums;
 
 typedef struct {
@@ -52,5 +53,15 @@ void morph_fluid_choose_scales(fluid_run *run);
 
 /* The march's hook, for a fluid_run. */
 void morph_fluid_start(void *context);
+
+typedef struct {
+    double scale; /* of every velocity and pressure */
+    double force; /* from then on */
+    double error; /* how far the flow is from the one that is wanted */
+} fluid_steering;
+
+/* What would bring the flow, as last observed, to the problem's strength. */
+fluid_steering morph_fluid_plan_steering(const fluid_run *run, double last_velocity);
+void morph_fluid_steer(fluid_run *run, fluid_steering steering);
 
 #endif

@@ -111,6 +111,9 @@ void morph_fluid_start(void *context) {
     morph_lattice_visit(lattice, emit_node, run);
     lattice->steps++;
     morph_lattice_visit(lattice, convert_node, run);
+    const fluid_steering to_full_force = {.scale = 1, .force = run->now.force};
+    run->now.force = run->start_force;
+    morph_fluid_steer(run, to_full_force);
     for (int64_t node = 0; node < lattice->nodes; node++)
         run->now.velocity +=
             sense(run) * run->nodes[node].velocity[run->problem->axis] / box_voxels(run);

@@ -65,6 +65,8 @@ static bool stalled(const morph_march *march) {
 
 morph_convergence morph_march_convergence(const morph_march *march) {
     const morph_march_state *state = &march->state;
+    if (march->fault)
+        return (morph_convergence){false, state->steps, INFINITY, march->fault};
     return (morph_convergence){state->finished, state->steps, state->error,
                                state->finished  ? MORPH_STOP_TOLERANCE
                                : stalled(march) ? MORPH_STOP_STAGNATION
@@ -73,7 +75,8 @@ morph_convergence morph_march_convergence(const morph_march *march) {
 
 static bool should_stop(const morph_march *march) {
     const int64_t limit = march->options->max_steps;
-    return march->state.finished || stalled(march) || (limit > 0 && march->lattice.steps >= limit);
+    return march->state.finished || march->fault || stalled(march) ||
+           (limit > 0 && march->lattice.steps >= limit);
 }
 
 /* A march that is cut short is saved as it stands, so that it can go on with a higher limit. */
@@ -83,7 +86,7 @@ static morph_error *march_from_here(morph_march *march, const char *path) {
     while (!error && !should_stop(march)) {
         error = march->hooks.advance(march->hooks.context);
         march->state.steps = march->lattice.steps;
-        if (error || !path || march->state.finished)
+        if (error || !path || march->state.finished || march->fault)
             continue;
         if (should_stop(march) ||
             omp_get_wtime() - saved_at >= march->options->checkpoints->seconds) {
@@ -92,7 +95,7 @@ static morph_error *march_from_here(morph_march *march, const char *path) {
         }
     }
     if (!error && march->hooks.conclude)
-        march->hooks.conclude(march->hooks.context);
+        error = march->hooks.conclude(march->hooks.context);
     if (!error && path && march->state.finished)
         error = morph_checkpoint_write(path, march);
     return error;

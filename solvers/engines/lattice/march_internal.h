@@ -20,9 +20,9 @@ typedef struct {
 
 typedef struct {
     void *context;
-    void (*start)(void *context);           /* fills the populations */
-    morph_error *(*advance)(void *context); /* takes some steps; may set `state.finished` */
-    void (*conclude)(void *context);        /* after the last step; may be NULL */
+    void (*start)(void *context);            /* fills the populations */
+    morph_error *(*advance)(void *context);  /* takes some steps; may set `state.finished` */
+    morph_error *(*conclude)(void *context); /* after the last step; may be NULL */
 } morph_march_hooks;
 
 enum { MARCH_REGIONS = 3 };
@@ -35,6 +35,7 @@ typedef struct {
     morph_lattice lattice;
     morph_march_state state;
     morph_march_hooks hooks;
+    morph_stop_reason fault; /* a hook sets it to end the march, whose state is then not saved */
 
     /* What a checkpoint must match: the box's voxels as the user knows them, and every number
      * besides the options that bears on the result. */

@@ -1,5 +1,7 @@
 #include "solvers/engines/lattice/relax_internal.h"
 
+#include "solvers/engines/voxel/solve_internal.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -78,6 +80,8 @@ static double measure_error(relaxation *run, double factor) {
         medium->best_conductivity / lattice_conductivity(medium->march.lattice.stencil, factor);
     for (int a = 0; a < 3; a++)
         run->now.flux[a] = scale * sums.flux[a] / (size[0] * size[1] * size[2]) / gradient;
+    if (!isfinite(sums.drift + flow))
+        medium->march.fault = MORPH_STOP_NOT_FINITE;
     if (!periodic)
         run->now.mismatch =
             fabs(morph_medium_inflow(medium, 0) + morph_medium_inflow(medium, 1)) / flow;
@@ -90,7 +94,8 @@ static morph_error *advance(void *context) {
     const double factor = run->options->factors[run->now.stage];
     morph_medium_set_factor(&run->medium, factor);
     morph_lattice_steps(&run->medium.march.lattice, &run->medium.collision, STEPS_PER_CHECK);
-    if (morph_march_judge(&run->medium.march, measure_error(run, factor)))
+    const double error = measure_error(run, factor);
+    if (!run->medium.march.fault && morph_march_judge(&run->medium.march, error))
         next_stage(run);
     return NULL;
 }
@@ -114,6 +119,7 @@ morph_error *morph_relax(const morph_medium_problem *problem, const morph_relax_
             field[voxel] = run.medium.value[node++];
     *relaxed = (morph_relaxed){.mismatch = run.now.mismatch,
                                .convergence = morph_march_convergence(march)};
+    morph_require_physics(run.now.flux[problem->axis] > 0, &relaxed->convergence);
     memcpy(relaxed->flux, run.now.flux, sizeof relaxed->flux);
     morph_lattice_release(&march->lattice);
     return error;

@@ -111,10 +111,11 @@ static morph_error *advance(void *context) {
 }
 
 /* A march that is cut short ends its curve where it stopped. */
-static void conclude(void *context) {
+static morph_error *conclude(void *context) {
     transient_run *run = context;
     if (run->medium.march.lattice.steps > point_step(run, run->points - 1))
         record_point(run);
+    return NULL;
 }
 
 static morph_error *march_through_time(transient_run *run) {

@@ -146,3 +146,14 @@ TEST(a_tolerance_below_rounding_stalls_instead_of_running_for_ever) {
     CHECK(isfinite(permeability(&problem)));
     CHECK(!outcome.convergence.converged || outcome.convergence.error == 0);
 }
+
+TEST(a_nan_ends_the_march_at_the_first_check) {
+    morph_fluid_problem problem = slit(4, 1);
+    problem.from_fields = true;
+    permeability(&problem);
+    fields[0] = NAN;
+    CHECK_FAILS(morph_fluid_march(&problem, fields, &outcome), "unstable by step 101");
+    CHECK(!outcome.convergence.converged);
+    CHECK_EQUAL(outcome.convergence.reason, MORPH_STOP_NOT_FINITE);
+    fields[0] = 0;
+}

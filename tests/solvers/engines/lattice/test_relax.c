@@ -73,3 +73,20 @@ TEST(a_slow_drift_is_not_taken_for_convergence) {
     CHECK(fabs(found / exact - 1) <= relaxed.convergence.error);
     CHECK(relaxed.convergence.error <= 0.01);
 }
+
+TEST(neither_a_nan_nor_a_flux_of_the_wrong_sign_is_called_converged) {
+    morph_relax_options options = {.factors = (double[]){NAN}, .stages = 1, .tolerance = 1e-3};
+    morph_medium_problem problem = layers(1, 0, 0.5);
+    problem.face_value[0] = 1;
+    for (int periodic = 1; periodic >= 0; periodic--) {
+        problem.faces = periodic ? FACES_PERIODIC : FACES_FIXED;
+        REQUIRE_OK(morph_relax(&problem, &options, NULL, &relaxed));
+        CHECK(!relaxed.convergence.converged && relaxed.convergence.iterations == STEPS_PER_CHECK);
+        CHECK_EQUAL(relaxed.convergence.reason, MORPH_STOP_NOT_FINITE);
+    }
+    options.factors = (double[]){1};
+    problem.face_value[0] = -1;
+    REQUIRE_OK(morph_relax(&problem, &options, NULL, &relaxed));
+    CHECK(!relaxed.convergence.converged);
+    CHECK_EQUAL(relaxed.convergence.reason, MORPH_STOP_UNPHYSICAL);
+}
