@@ -27,6 +27,11 @@ static double mean(double a, double b) {
     return (a + b) / 2;
 }
 
+static double between(double a, double b, double weight_of_b) {
+    return a + weight_of_b * (b - a);
+}
+
+/* An unknown that the case does without is 0. */
 static double optional(const double *u, int index) {
     return index >= 0 ? u[index] : 0;
 }
@@ -36,12 +41,13 @@ static double following(const body_model *body, double x) {
     return 1 - x / body->mesh.x[body->porous_nodes - 1];
 }
 
+/* Over that of the original front. */
 static double area_at(const body_model *body, double depth) {
     const double r = 1 - depth / body->radius;
     return body->curved == 0 ? 1 : body->curved == 1 ? r : r * r;
 }
 
-/* Simpson's rule is exact here. */
+/* Simpson's rule, which is exact as the area is at most quadratic in the depth. */
 static double volume_between(const body_model *body, double from, double to) {
     return (to - from) *
            (area_at(body, from) + 4 * area_at(body, mean(from, to)) + area_at(body, to)) / 6;
@@ -53,7 +59,11 @@ static double temperature_at(const evaluation *e, int node) {
     const bool on_surface = node == 0 || node == body->mesh.nodes - 1;
     return on_surface && outside->temperature && !body->before_start
                ? outside->temperature(outside->context, e->time)
-               : view(e, node).u[0];
+               : view(e, node).u[body->at.temperature];
+}
+
+static double overpressure_at(const evaluation *e, int node) {
+    return node > 0 ? optional(view(e, node).u, e->body->at.overpressure) : 0;
 }
 
 static void place_porous(const evaluation *e, int node) {
@@ -69,12 +79,12 @@ static void place_porous(const evaluation *e, int node) {
     n.point->temperature = temperature_at(e, node);
     n.point->gas_temperature =
         at->gas_temperature >= 0 ? n.u[at->gas_temperature] : n.point->temperature;
-    n.point->pressure = e->outside_pressure + (node > 0 ? optional(n.u, at->pressure) : 0);
+    n.point->pressure = e->outside_pressure + overpressure_at(e, node);
     const int last = gas_components(&body->gas) - 1;
     n.point->fraction[last] = 1;
     for (int k = 0; k < last; k++)
         n.point->fraction[last] -= n.point->fraction[k] = n.u[at->fraction + k];
-    morph_body_porous_point(body, n.u + (at->left >= 0 ? at->left : 0), n.point);
+    morph_body_porous_point(body, n.u + (at->unreacted >= 0 ? at->unreacted : 0), n.point);
 }
 
 /* Adds masses of the gas's components, and their energy, to the balances of a node. */
@@ -83,12 +93,12 @@ static void add_gas(const body_model *body, double factor, const double *mass, d
     const body_layout *at = &body->at;
     const int last = gas_components(&body->gas) - 1;
     for (int k = 0; k <= last; k++) {
-        balances[at->pressure] += factor * mass[k];
+        balances[at->gas_mass] += factor * mass[k];
         if (k < last)
             balances[at->fraction + k] += factor * mass[k];
     }
-    if (at->gas_temperature >= 0)
-        balances[at->gas_temperature] += factor * energy;
+    if (at->gas_energy >= 0)
+        balances[at->gas_energy] += factor * energy;
 }
 
 static double dot(const body_model *body, const double *mass, const double *enthalpy) {
@@ -115,13 +125,13 @@ static void store_and_react(const evaluation *e, int node) {
     const body_point *p = n.point;
     const int components = gas_components(&body->gas);
     const double volume = body->volume[node];
-    n.storage[0] += volume * p->energy;
-    if (body->at.pressure < 0)
+    n.storage[body->at.energy] += volume * p->energy;
+    if (!has_gas(&body->at))
         return;
     double produced[MOST_SPECIES] = {0};
     for (int r = 0; r < body->solid.reactions; r++) {
         const decomposition *reaction = &body->solid.reaction[r];
-        const int row = body->at.left + r;
+        const int row = body->at.unreacted + r;
         const double rate = volume * morph_decomposition_rate(reaction, p->temperature, n.u[row]);
         n.storage[row] = volume * n.u[row];
         n.rate[row] -= rate;
@@ -139,7 +149,7 @@ static void store_and_react(const evaluation *e, int node) {
         dot(body, p->fraction, p->enthalpy) - p->pressure / p->gas_density;
     body->gas_mass[node] = pores * p->gas_density;
     add_gas(body, body->gas_mass[node], p->fraction, internal_energy, n.storage);
-    n.storage[0] += body->gas_mass[node] * internal_energy;
+    n.storage[body->at.energy] += body->gas_mass[node] * internal_energy;
 }
 
 static void pass(const node_view *a, const node_view *b, int row, double flow) {
@@ -147,17 +157,31 @@ static void pass(const node_view *a, const node_view *b, int row, double flow) {
     b->rate[row] += flow;
 }
 
+/* The weight of the second node in the composition that the gas carries. It makes the flux exact
+ * for steady advection and diffusion (Scharfetter and Gummel 1969); the series spares a 0 / 0. */
+static double fraction_weight(double conductance, double flux) {
+    if (conductance == 0)
+        return flux < 0;
+    const double peclet = flux / conductance;
+    return fabs(peclet) < 1e-3 ? 0.5 - peclet / 12 : 1 / peclet - 1 / expm1(peclet);
+}
+
 /* The weight of the second node in the enthalpy that the gas carries: a half where conduction, in
- * the gas or by way of the solid, outweighs the stream, and else that of the upstream node. */
+ * the gas or by way of the solid, outweighs the stream, and else that of the upstream node.
+ * It is an algebraic likeness of fraction_weight(), with the same limits. */
 static double enthalpy_weight(const body_model *body, const body_point *a, const body_point *b,
                               double width, double flux) {
+    /* J/(kg K), a round figure for pyrolysis gases. It only places the change from central to
+     * upwind weights: the energy carried is the gas's own enthalpy, and is conserved regardless. */
     const double usual_heat_capacity = 3000;
+    /* With 6, the weight leaves a half as the exact one does: 1/2 - Pe/12. */
+    const double turning_peclet = 6;
     double resistance = width / mean(a->conductivity, b->conductivity);
     if (body->at.gas_temperature >= 0)
         resistance += 1 / (width * mean(a->heat_exchange, b->heat_exchange));
     const double peclet = flux * usual_heat_capacity /
                           (1 / resistance + mean(a->gas_conductivity, b->gas_conductivity) / width);
-    return 0.5 - 0.5 * peclet / sqrt(36 + peclet * peclet);
+    return 0.5 - 0.5 * peclet / sqrt(turning_peclet * turning_peclet + peclet * peclet);
 }
 
 /* `swept` is the volume that the moving face passes through in a second. */
@@ -165,23 +189,28 @@ static void pass_gas(const evaluation *e, int cell, double width, double area, d
     body_model *body = e->body;
     const node_view from = view(e, cell), to = view(e, cell + 1);
     const body_point *a = from.point, *b = to.point;
-    const double drop = (cell > 0 ? from.u[body->at.pressure] : 0) - to.u[body->at.pressure];
-    const double darcy = mean(a->mobility, b->mobility) * drop / width;
+    const double drop = overpressure_at(e, cell) - overpressure_at(e, cell + 1);
+    const double darcy_flux = mean(a->mobility, b->mobility) * drop / width;
     const double flux =
-        darcy - swept / area * mean(a->porosity * a->gas_density, b->porosity * b->gas_density);
-    const double weight = enthalpy_weight(body, a, b, width, flux);
-    const double mixing = morph_fitted_flux(mean(a->diffusion, b->diffusion) / width, flux, 0, -1);
+        darcy_flux -
+        swept / area * mean(a->porosity * a->gas_density, b->porosity * b->gas_density);
+    const double conductance = mean(a->diffusion, b->diffusion) / width;
+    body_upwinding *weight = &body->upwinding[cell];
+    if (!e->balance->is_nudged)
+        *weight = (body_upwinding){fraction_weight(conductance, flux),
+                                   enthalpy_weight(body, a, b, width, flux)};
     double flow[MOST_SPECIES] = {0}, energy = 0;
     for (int k = 0; k < gas_components(&body->gas); k++) {
-        flow[k] = flux * a->fraction[k] + mixing * (a->fraction[k] - b->fraction[k]);
-        energy += flow[k] * (a->enthalpy[k] + weight * (b->enthalpy[k] - a->enthalpy[k]));
+        flow[k] = flux * between(a->fraction[k], b->fraction[k], weight->fraction) +
+                  conductance * (a->fraction[k] - b->fraction[k]);
+        energy += flow[k] * between(a->enthalpy[k], b->enthalpy[k], weight->enthalpy);
     }
     energy += mean(a->gas_conductivity, b->gas_conductivity) *
               (a->gas_temperature - b->gas_temperature) / width;
     add_gas(body, -area, flow, energy, from.rate);
     add_gas(body, area, flow, energy, to.rate);
-    pass(&from, &to, 0, area * energy);
-    body->gas_flux[cell] = -darcy;
+    pass(&from, &to, body->at.energy, area * energy);
+    body->gas_flux[cell] = -darcy_flux;
 }
 
 static void pass_porous(const evaluation *e, int cell) {
@@ -198,12 +227,12 @@ static void pass_porous(const evaluation *e, int cell) {
                          following(body, mean(body->mesh.x[cell], body->mesh.x[cell + 1]));
     const double conductivity =
         mean(a->conductivity - a->gas_conductivity, b->conductivity - b->gas_conductivity);
-    pass(&from, &to, 0,
+    pass(&from, &to, at->energy,
          area * conductivity * (a->temperature - b->temperature) / width -
              swept * mean(a->energy, b->energy));
-    for (int row = at->left; row < at->left + body->solid.reactions; row++)
+    for (int row = at->unreacted; row < at->unreacted + body->solid.reactions; row++)
         pass(&from, &to, row, -swept * mean(from.u[row], to.u[row]));
-    if (at->pressure >= 0)
+    if (has_gas(at))
         pass_gas(e, cell, width, area, swept);
     if (at->speed >= 0)
         to.rate[at->speed] = from.u[at->speed] - to.u[at->speed];
@@ -211,6 +240,8 @@ static void pass_porous(const evaluation *e, int cell) {
         from.rate[at->shrinkage] += to.u[at->shrinkage] + virgin_width - width;
 }
 
+/* The recession grows at the speed. The shrinkage is a constraint, which pass_porous() completes:
+ * that of the next node, plus what the cell between them has lost. */
 static void follow_surface(const evaluation *e, int node) {
     const body_layout *at = &e->body->at;
     const node_view n = view(e, node);
@@ -232,19 +263,20 @@ static void pass_inert(const evaluation *e, int cell) {
     far->temperature = temperature_at(e, cell + 1);
     far->density = material->density[VIRGIN];
     far->pressure = e->outside_pressure;
-    far->virgin = 1;
+    far->virgin_share = 1;
     body->depth[cell + 1] = x[1];
     double conductivity = 0;
     for (int end = 0; end < 2; end++) {
         const double state[] = {ends[end].point->temperature, e->outside_pressure};
-        ends[end].storage[0] += fabs(volume_between(body, x[end], middle)) * far->density *
-                                morph_law_at(&material->enthalpy[VIRGIN], state);
+        ends[end].storage[body->at.energy] += fabs(volume_between(body, x[end], middle)) *
+                                              far->density *
+                                              morph_law_at(&material->enthalpy[VIRGIN], state);
         conductivity += morph_law_at(&material->conductivity[VIRGIN], state) / 2;
     }
-    pass(&ends[0], &ends[1], 0,
+    pass(&ends[0], &ends[1], body->at.energy,
          area_at(body, middle) * conductivity * (ends[0].point->temperature - far->temperature) /
              (x[1] - x[0]));
-    for (int row = 1; row < body->at.width; row++)
+    for (int row = body->at.energy + 1; row < body->at.width; row++)
         ends[1].rate[row] = -ends[1].u[row];
 }
 
@@ -262,10 +294,10 @@ static morph_ablation_response heat_surface(const evaluation *e, int side, doubl
     state->emissivity = morph_body_emissivity(&body->material[body->mesh.layer[node]], n.point);
     morph_ablation_response response = outside->respond(outside->context, state);
     if (outside->temperature)
-        response.heat_flux = body->before_start ? NAN : n.u[0];
+        response.heat_flux = body->before_start ? NAN : n.u[body->at.heat_inflow];
     body->surface[side].heat_flux = response.heat_flux;
     ledger[IN_ENERGY] += area * response.heat_flux;
-    n.rate[0] += ledger[IN_ENERGY];
+    n.rate[body->at.energy] += ledger[IN_ENERGY];
     return response;
 }
 
@@ -273,12 +305,14 @@ static morph_ablation_response heat_surface(const evaluation *e, int side, doubl
 static void vent(const evaluation *e, double area, double *ledger) {
     body_model *body = e->body;
     const node_view n = view(e, 0);
-    const double inflow = n.u[body->at.pressure];
-    const double *fraction = inflow > 0 ? body->gas.ambient : n.point->fraction;
+    const double inflow = n.u[body->at.gas_inflow];
+    if (!e->balance->is_nudged)
+        body->inhales = inflow > 0;
+    const double *fraction = body->inhales ? body->gas.ambient : n.point->fraction;
     double enthalpy[MOST_SPECIES];
     morph_gas_enthalpies(
         &body->gas,
-        (const double[]){inflow > 0 ? n.point->temperature : n.point->gas_temperature,
+        (const double[]){body->inhales ? n.point->temperature : n.point->gas_temperature,
                          n.point->pressure},
         enthalpy);
     morph_ablation_state *state = &body->surface[0].state;
@@ -303,8 +337,8 @@ static void ablate(const evaluation *e, double area, double *ledger) {
     double bound[MOST_SPECIES] = {0};
     for (int r = 0; r < body->solid.reactions; r++) {
         const decomposition *reaction = &body->solid.reaction[r];
-        const double removed = swept * n.u[body->at.left + r];
-        n.rate[body->at.left + r] -= removed;
+        const double removed = swept * n.u[body->at.unreacted + r];
+        n.rate[body->at.unreacted + r] -= removed;
         for (int k = 0; k < body->gas.species; k++)
             bound[k] -= removed * reaction->density * reaction->yield[k];
     }
@@ -320,11 +354,11 @@ static void open_front(const evaluation *e, double *ledger) {
     const body_model *body = e->body;
     const node_view n = view(e, 0);
     const double area = area_at(body, body->depth[0] + optional(n.u, body->at.shrinkage));
-    if (body->at.pressure >= 0)
+    if (has_gas(&body->at))
         vent(e, area, ledger);
     ablate(e, area, ledger);
     const morph_ablation_response response = heat_surface(e, 0, area, ledger);
-    if (body->at.speed >= 0)
+    if (body->at.speed >= 0) /* a constraint: the speed removes the char that the stream asks for */
         n.rate[body->at.speed] = response.char_flux - body->surface[0].state.char_flux;
 }
 

@@ -21,13 +21,26 @@ typedef struct {
     double shrinkage;
 } body_material;
 
-/* Where each unknown stands among those of a node; -1 if the case does without it. The temperature
- * is first. On the front, the gas that flows in takes the place of the pressure. */
+/* Where each unknown, and the balance that goes with it, stands among those of a node; -1 if the
+ * case does without it. The names in a union are one place. Where a value is imposed on a surface,
+ * the flux that keeps it so is the unknown in its stead. */
 typedef struct {
-    int pressure;        /* above that outside */
-    int gas_temperature; /* its balance is the gas's energy; the first balance is all energy */
-    int left;            /* the share left of each reaction's solid */
-    int fraction;        /* of each species but the last */
+    union {
+        int temperature; /* always 0 */
+        int heat_inflow; /* on a surface whose temperature is imposed */
+        int energy;      /* the balance, of solid and gas together */
+    };
+    union {
+        int overpressure; /* above the pressure outside */
+        int gas_inflow;   /* on the front, where the overpressure is 0 */
+        int gas_mass;     /* the balance */
+    };
+    union {
+        int gas_temperature;
+        int gas_energy; /* the balance */
+    };
+    int unreacted; /* the share left of each reaction's solid */
+    int fraction;  /* of each species but the last */
     /* These belong to the whole body. Each node has a copy, tied to its neighbour's, which keeps
      * the equations tridiagonal. */
     int recession, speed;
@@ -35,16 +48,21 @@ typedef struct {
     int width;
 } body_layout;
 
+static inline bool has_gas(const body_layout *at) {
+    return at->gas_mass >= 0;
+}
+
 /* What enters through a surface. The last two run over the elements and the species. */
 enum { IN_ENERGY, IN_GAS, IN_SOLID, IN_ELEMENT, IN_SPECIES = IN_ELEMENT + ELEMENTS };
 
 /* One material at one node. */
 typedef struct {
     double temperature, gas_temperature, pressure;
-    double extent;               /* 0 virgin, 1 char */
-    double density, energy;      /* of the solid, per virgin volume */
-    double conductivity, virgin; /* the latter is its share of the mass */
-    double stretch;              /* present over virgin length */
+    double extent;          /* 0 virgin, 1 char */
+    double density, energy; /* of the solid, per virgin volume */
+    double virgin_share;    /* of the solid's mass */
+    double conductivity;
+    double stretch; /* present over virgin length */
     double porosity, gas_density, gas_conductivity;
     double mobility;  /* mass flux for each unit of pressure gradient */
     double diffusion; /* the same for a gradient of mass fraction */
@@ -60,6 +78,11 @@ typedef struct {
     double blowing_correction, blow_off;
     bool radiates, has_boundary_layer;
 } described_surroundings;
+
+/* The weight of a cell's deeper node in what the gas carries across the cell. */
+typedef struct {
+    double fraction, enthalpy;
+} body_upwinding;
 
 /* What crosses a surface now. */
 typedef struct {
@@ -88,7 +111,10 @@ typedef struct {
     double *gas_mass; /* in each node's volume */
     double *volume;   /* of the porous material in it, virgin */
     body_surface surface[2];
-    bool before_start; /* the surfaces do not act yet */
+    /* Left by the last evaluation that was not nudged. */
+    body_upwinding *upwinding; /* of each cell */
+    bool inhales;              /* gas enters through the front */
+    bool before_start;         /* the surfaces do not act yet */
 } body_model;
 
 /* Reading a case. `front` may be NULL. */
@@ -99,7 +125,7 @@ morph_surroundings morph_surroundings_read(morph_section *section, bool front,
                                            described_surroundings *described);
 
 /* Fills `point` for the first layer, from its temperatures, pressure and mass fractions. */
-void morph_body_porous_point(const body_model *body, const double *left, body_point *point);
+void morph_body_porous_point(const body_model *body, const double *unreacted, body_point *point);
 double morph_body_emissivity(const body_material *material, const body_point *point);
 
 /* The balances, for a morph_system. */

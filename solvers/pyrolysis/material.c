@@ -88,7 +88,7 @@ void morph_body_read_material(body_model *body, morph_section *section, bool fir
     read_enthalpies(section, chars, needs_formation, material);
     read_pair(section, chars, "emissivity", MORPH_FRACTION, radiates ? MORPH_REQUIRED : 0,
               material->emissivity);
-    if (first && body->at.pressure >= 0)
+    if (first && has_gas(&body->at))
         read_pores(body, section, material);
     if (chars)
         material->shrinkage =
@@ -114,7 +114,7 @@ static double blend(const morph_law law[2], double virgin, const double *state) 
 }
 
 double morph_body_emissivity(const body_material *material, const body_point *point) {
-    return blend(material->emissivity, point->virgin,
+    return blend(material->emissivity, point->virgin_share,
                  (const double[]){point->temperature, point->pressure});
 }
 
@@ -138,25 +138,25 @@ static void fill_pores(const body_model *body, body_point *point) {
 
 /* The solid is a mixture of virgin material and char. Its thermal properties follow their masses,
  * and those of its pores the extent of reaction (eq. 2.34), as does its shrinkage (eq. 2.28). */
-void morph_body_porous_point(const body_model *body, const double *left, body_point *point) {
+void morph_body_porous_point(const body_model *body, const double *unreacted, body_point *point) {
     const body_material *material = body->material;
     const solid_phases *solid = &body->solid;
     const double state[] = {point->temperature, point->pressure};
     double lost = 0, excess = 0;
     for (int r = 0; r < solid->reactions; r++) {
-        lost += solid->reaction[r].density * (1 - left[r]);
-        excess += solid->reaction[r].density * left[r] * solid->reaction[r].excess_enthalpy;
+        lost += solid->reaction[r].density * (1 - unreacted[r]);
+        excess += solid->reaction[r].density * unreacted[r] * solid->reaction[r].excess_enthalpy;
     }
     const double extent = solid->volatiles > 0 ? lost / solid->volatiles : 0;
     const double virgin = (1 - extent) * material->density[VIRGIN];
     point->extent = extent;
     point->density = material->density[VIRGIN] - lost;
-    point->virgin = material->density[CHAR] > 0 ? virgin / point->density : 1 - extent;
+    point->virgin_share = material->density[CHAR] > 0 ? virgin / point->density : 1 - extent;
     point->energy =
         excess + share_of(&material->enthalpy[VIRGIN], virgin, 1 - extent, state) +
         share_of(&material->enthalpy[CHAR], extent * material->density[CHAR], extent, state);
-    point->conductivity = blend(material->conductivity, point->virgin, state);
+    point->conductivity = blend(material->conductivity, point->virgin_share, state);
     point->stretch = 1 - material->shrinkage * extent;
-    if (body->at.pressure >= 0)
+    if (has_gas(&body->at))
         fill_pores(body, point);
 }

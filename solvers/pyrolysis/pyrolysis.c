@@ -13,16 +13,20 @@ typedef struct {
     body_report report;
 } simulation;
 
+/* The scales are usual sizes, in SI units. Times the tolerance, they are the error a step may make.
+ */
 static morph_unknown unknown_of(const body_model *body, int node, int index) {
     const body_layout *at = &body->at;
     const bool imposed = (node == 0 && body->surroundings[0].temperature) ||
                          (node == body->mesh.nodes - 1 && body->surroundings[1].temperature);
-    if (index == 0 && imposed)
+    if (index == at->heat_inflow && imposed)
         return (morph_unknown){.scale = 1e8, .is_flux = true};
-    if (index == 0 || index == at->gas_temperature)
+    if (index == at->temperature || index == at->gas_temperature)
         return (morph_unknown){.scale = 300};
-    if (index == at->pressure)
-        return (morph_unknown){.scale = node ? 1e4 : 1, .is_flux = node == 0};
+    if (index == at->gas_inflow && node == 0)
+        return (morph_unknown){.scale = 1, .is_flux = true};
+    if (index == at->overpressure)
+        return (morph_unknown){.scale = 1e4};
     if (index == at->speed)
         return (morph_unknown){.scale = 1e-2, .is_flux = true};
     if (index == at->recession || index == at->shrinkage)
@@ -33,13 +37,13 @@ static morph_unknown unknown_of(const body_model *body, int node, int index) {
 static void set_initial_state(const body_model *body, double *state) {
     const body_layout *at = &body->at;
     for (int node = 0; node < body->mesh.nodes; node++, state += at->width) {
-        state[0] = morph_law_at(&body->initial_temperature, &body->mesh.x[node]);
+        state[at->temperature] = morph_law_at(&body->initial_temperature, &body->mesh.x[node]);
         if (node >= body->porous_nodes)
             continue;
         if (at->gas_temperature >= 0)
-            state[at->gas_temperature] = state[0];
+            state[at->gas_temperature] = state[at->temperature];
         for (int r = 0; r < body->solid.reactions; r++)
-            state[at->left + r] = 1;
+            state[at->unreacted + r] = 1;
         for (int k = 0; k < body->gas.species - 1; k++)
             state[at->fraction + k] = body->gas.ambient[k];
     }
@@ -55,6 +59,7 @@ static morph_error *allocate(simulation *s) {
     body->gas_flux = MORPH_NEW(pool, double, nodes);
     body->gas_mass = MORPH_NEW(pool, double, nodes);
     body->volume = MORPH_NEW(pool, double, nodes);
+    body->upwinding = MORPH_NEW(pool, body_upwinding, nodes);
     s->balance.storage = MORPH_NEW(pool, double, size);
     s->balance.rate = MORPH_NEW(pool, double, size + 2 * body->ledgers);
     morph_error *error = morph_pool_check(pool);

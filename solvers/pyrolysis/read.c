@@ -61,9 +61,9 @@ void morph_body_read(body_model *body, const morph_surroundings *front) {
 
     body_layout *at = &body->at;
     at->width = 1;
-    at->pressure = take(at, with_gas);
+    at->overpressure = take(at, with_gas);
     at->gas_temperature = take(at, two_temperatures);
-    at->left = take(at, body->solid.reactions);
+    at->unreacted = take(at, body->solid.reactions);
     at->fraction = take(at, gas_components(&body->gas) - 1);
     at->recession = take(at, body->surroundings[0].recedes);
     at->speed = take(at, body->surroundings[0].recedes);

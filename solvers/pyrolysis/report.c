@@ -14,14 +14,14 @@ static contents contents_of(const body_model *body, const double *state, const d
     contents sum = {0};
     double species[MOST_SPECIES] = {0};
     for (int node = 0; node < body->mesh.nodes; node++)
-        sum.energy += storage[node * width];
+        sum.energy += storage[node * width + body->at.energy];
     for (int node = 0; node < body->porous_nodes; node++) {
         const body_point *p = &body->point[node];
         sum.mass += body->volume[node] * p->density + body->gas_mass[node];
         for (int k = 0; k < body->gas.species; k++) {
             species[k] += body->gas_mass[node] * p->fraction[k];
             for (int r = 0; r < body->solid.reactions; r++)
-                species[k] += body->volume[node] * state[node * width + body->at.left + r] *
+                species[k] += body->volume[node] * state[node * width + body->at.unreacted + r] *
                               body->solid.reaction[r].density * body->solid.reaction[r].yield[k];
         }
     }
@@ -103,7 +103,7 @@ static void write_probe(const body_model *body, double time, double x, FILE *fil
     double row[FRACTION + MOST_SPECIES] = {time, x};
     add_fields(body, cell, 1 - part, row);
     add_fields(body, cell + 1, part, row);
-    int known = body->at.pressure >= 0 ? columns : PRESSURE;
+    int known = has_gas(&body->at) ? columns : PRESSURE;
     if (body->mesh.layer[cell] > 0) {
         row[DENSITY] = body->point[cell + 1].density;
         known = EXTENT;
@@ -186,7 +186,7 @@ void morph_body_summarize(const body_model *body, const morph_stepper *stepper,
     morph_result_integer(summary, "evaluations", stepper->newton.evaluations);
     morph_result_number(summary, "max_surface_temperature", report->hottest[0], "K");
     morph_result_number(summary, "max_back_temperature", report->hottest[1], "K");
-    if (body->at.pressure >= 0)
+    if (has_gas(&body->at))
         morph_result_number(summary, "max_pressure", report->highest_pressure, "Pa");
     morph_result_number(summary, "recession", body->depth[0], "m");
     morph_result_number(summary, "shrinkage", shrinkage_of(body, stepper), "m");

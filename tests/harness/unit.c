@@ -74,6 +74,10 @@ bool test_fails(morph_error *error, const char *part, const char *file, int line
     return ok;
 }
 
+double test_worse(double a, double b) {
+    return isnan(a) || a > b ? a : b;
+}
+
 /* A 64-bit linear congruential generator with Knuth's multiplier; the high bits are sound. */
 double test_uniform(void) {
     random_state = random_state * 6364136223846793005u + 1442695040888963407u;

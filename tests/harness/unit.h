@@ -36,6 +36,9 @@
 /* The call fails with a message that holds `part`. */
 #define CHECK_FAILS(call, part) test_fails(call, part, __FILE__, __LINE__)
 
+/* The larger of two errors. Unlike fmax(), it keeps a NaN, so that the check on it fails. */
+double test_worse(double a, double b);
+
 /* Random numbers for property tests. Every test starts from the same seed. */
 double test_uniform(void);                         /* in [0, 1) */
 int64_t test_integer(int64_t least, int64_t most); /* both included */

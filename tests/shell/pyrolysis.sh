@@ -29,6 +29,15 @@ test_the_april_mechanism_balances_and_its_misprint_is_named() {
         "${run[@]}" --set 'gas_reaction.10.equation=C + CO -> 2 CO'
 }
 
+# It takes some 300 steps to char, in 10 s, and then one for each row of the table.
+test_a_thin_stick_goes_on_in_whole_seconds_once_it_is_spent() {
+    need_plain_build
+    morph-pyrolyse "$cases/wood.ini" "${brief[@]}" --set layer.thickness=1mm --set run.duration=60s \
+        -q --json >result.json
+    assert_json result.json '.steps < 400 and .evaluations < 12000 and ([.balance[]] | max < 1e-4)'
+    assert_near "$(jq .species_released.H2O result.json)" 0.025 1e-4 # 50 kg/m3 x radius / 2
+}
+
 # All but the second reaction of cellulose have ended by 900 K.
 test_the_wood_leaves_the_residue_that_its_table_implies() {
     morph-pyrolyse "$cases/wood-furnace.ini" >furnace.csv
@@ -41,8 +50,9 @@ test_the_tacot_cases_say_where_their_tables_should_be() {
     MORPH_DATA='' assert_fails 1 'MORPH_DATA is not set' morph-pyrolyse "$cases/tacot1.ini"
 }
 
+# FIAT's results for the Ablation Workshop, as PATO 3.1 holds them.
 test_tacot_case_1_is_near_fiat_after_a_minute() {
-    need_data
+    need_data tacot
     morph-pyrolyse "$cases/tacot1.ini" --history history.csv >probes.csv
     assert_near "$(cell probes.csv temperature 60 0.004)" 1227.8 0.01
     assert_near "$(cell history.csv blowing_rate 60)" 0.00541 0.03

@@ -69,6 +69,7 @@ static void take_column(morph_newton *n, int node, int field, double nudge) {
 static void renew_slopes(morph_newton *n, double time, const double *state) {
     const int width = n->system.width;
     memcpy(n->trial, state, sizeof *state * n->size);
+    n->nudged.is_nudged = true;
     for (int first = 0; first < 3 * width && first < n->size; first++) {
         for (int i = first; i < n->size; i += 3 * width)
             n->trial[i] +=
@@ -79,6 +80,7 @@ static void renew_slopes(morph_newton *n, double time, const double *state) {
             n->trial[i] = state[i];
         }
     }
+    n->nudged.is_nudged = false;
     n->regime = n->balance.regime;
     n->age = 0;
     n->factored_span = 0;

@@ -22,6 +22,10 @@ typedef struct {
      * that node alone and are integrated along with the rest, such as what enters there. */
     double *rate;
     int regime; /* differs between states on two sides of a sharp bend in the equations */
+    /* Set by the caller when the state is the one last evaluated without this mark, nudged for a
+     * difference quotient. A nudge can outweigh a stream that has died down, so the model must keep
+     * that state's upwind directions: a quotient across the bend is the slope of neither side. */
+    bool is_nudged;
 } morph_balance;
 
 typedef struct {

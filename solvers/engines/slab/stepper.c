@@ -8,6 +8,10 @@
  * absorb the jump, and leave rates from which the trapezoidal stage can set out. */
 enum { OPENING_STEPS = 3, MOST_STEPS = 20000000 };
 
+/* Of the time to the first stop. It only ends a hopeless start: a thin layer takes nanoseconds to
+ * follow its surface, however long the run. Later the precision of the time sets the limit. */
+static const double shortest_share = 1e-30;
+
 static const double middle_time = 2 - M_SQRT2, diagonal = 1 - M_SQRT1_2, outer = M_SQRT2 / 4;
 
 morph_error *morph_stepper_create(const morph_system *system, const morph_schedule *schedule,
@@ -15,7 +19,7 @@ morph_error *morph_stepper_create(const morph_system *system, const morph_schedu
     *stepper = (morph_stepper){.input = input,
                                .step = 1e-7 * schedule->stop[1].time,
                                .fixed_step = schedule->step,
-                               .shortest = 1e-14 * schedule->stop[1].time};
+                               .shortest = shortest_share * schedule->stop[1].time};
     morph_error *error =
         morph_newton_create(system, schedule->tolerance, &input->pool, &stepper->newton);
     double **vectors[] = {&stepper->state,   &stepper->amount,  &stepper->rate[0],

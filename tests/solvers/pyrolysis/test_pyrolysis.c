@@ -176,8 +176,8 @@ TEST(two_temperatures_tend_to_one_as_the_exchange_grows) {
     double before = INFINITY;
     for (int i = 0; i < 3; i++) {
         REQUIRE_OK(CASE_RUN(slab, path, shorter, "output.profiles=", exchanges[i]));
-        const double gap = fmax(fabs(case_total("virgin_front") / virgin - 1),
-                                fabs(case_total("char_front") / charred - 1));
+        const double gap = test_worse(fabs(case_total("virgin_front") / virgin - 1),
+                                      fabs(case_total("char_front") / charred - 1));
         CHECK(gap < before / 5);
         before = gap;
         check_balances();
@@ -216,6 +216,65 @@ TEST(elements_are_conserved_while_species_react_diffuse_and_ablate) {
                1e-4);
     CHECK(case_total("balance.elements") < 1e-4);
     check_balances();
+}
+
+static void count_step(void *context, const char *stage, double fraction, double error) {
+    (void)stage, (void)fraction, (void)error;
+    int *steps = context;
+    REQUIRE(++*steps <= 1000);
+}
+
+/* A run that crawls fails, rather than holding up the tests. */
+static morph_error *paced_slab(const morph_slab_run *run, morph_result *summary) {
+    int steps = 0;
+    morph_slab_run counted = *run;
+    counted.progress = &(morph_progress){count_step, &steps};
+    return slab(&counted, summary);
+}
+
+/* The shipped wood, at 800 K, long after its gas has stopped. All its reactions have ended but the
+ * second of cellulose, and the air that was in its pores has left and not come back. */
+TEST(spent_wood_of_any_thickness_takes_long_steps_and_draws_no_air) {
+    const char *const variants[] = {"model.temperatures=1", "model.temperatures=2",
+                                    "material.wood.char_permeability=1e-8", "run.tolerance=1e-5"};
+    const double radii[] = {1e-3, 3e-5, 1e-2, 1e-6}, durations[] = {2400, 1e9, 1e5, 1e5};
+    const double air = 101325 / (gas_constant * 300 * (0.767 / 28.014e-3 + 0.233 / 31.998e-3));
+    for (int i = 0; i < 4; i++) {
+        char radius[64], duration[64], every[64];
+        snprintf(radius, sizeof radius, "layer.thickness=%g", radii[i]);
+        snprintf(duration, sizeof duration, "run.duration=%g", durations[i]);
+        snprintf(every, sizeof every, "output.every=%g", durations[i]);
+        REQUIRE_OK(CASE_RUN(paced_slab, "pipelines/pyrolysis/wood.ini", radius, duration, every,
+                            variants[i], "layer.cells=8", "output.depths=0", "output.profiles="));
+        const double slow = exp(-1.26e7 * exp(-245000 / (gas_constant * 800)) * durations[i]);
+        CHECK_NEAR(case_probe("density", durations[i], 0),
+                   135 * 0.3 + 250.5 * (0.09 + 0.16 * slow) + 115.05 * 0.34, 2e-3);
+        CHECK_NEAR(case_total("species_released.H2O"), 50 * radii[i] / 2, 1e-4);
+        CHECK_NEAR(case_total("species_released.O2"), 0.233 * air * 0.5 * radii[i] / 2, 1e-4);
+        /* One step may be off by 5e-4; air has 0.233. */
+        CHECK_WITHIN(case_probe("fraction.O2", durations[i], 0), 0, 1e-3);
+        CHECK(case_total("evaluations") < 20000);
+        check_balances();
+    }
+}
+
+/* The stream dies down and then turns. The pores lose the A that they held at 800 K, and draw in
+ * what fills them again at 500 K. */
+TEST(a_spent_body_that_cools_draws_in_what_its_gas_shrinks_by) {
+    const char *const thicknesses[] = {"layer.thickness=1e-5", "layer.thickness=1e-3"};
+    for (int i = 0; i < 4; i++) {
+        REQUIRE_OK(CASE_RUN(paced_slab, REACTING SPECIES, thicknesses[i % 2],
+                            i / 2 ? "model.temperatures=2" : "model.temperatures=1",
+                            "material.a.heat_exchange=1e6", "material.a.conductivity=1",
+                            "reaction.a.yields=B", "gas_reaction.1.pre_exponential=0",
+                            "run.duration=1e4", "output.times=1e4", "output.depths=0",
+                            "front.temperature=table(t, 0, 800, 1000, 800, 2000, 500, 1e4, 500)"));
+        const double mass_times_kelvins =
+            1000 * 0.5 * (i % 2 ? 1e-3 : 1e-5) * 28.054e-3 / gas_constant;
+        CHECK_NEAR(case_total("species_released.A"),
+                   mass_times_kelvins * (1 / 800.0 - (1 / 500.0 - 1 / 800.0)), 1e-4);
+        check_balances();
+    }
 }
 
 static double one_bar(void *context, double time) {
