@@ -5,9 +5,9 @@ source "$(dirname "$0")/../harness/bench.bash"
 
 # tacot CELLS [OPTION...]
 tacot() {
-    need_data
+    need_data tacot
     measure morph-pyrolyse "$ROOT/pipelines/pyrolysis/tacot2.2.ini" --set "layer.cells=$1" "${@:2}" -q --json
-    assert_near "$(jq .recession output)" 0.01194 0.03
+    assert_near "$(jq .recession output)" 0.01194 0.03 # Amaryllis, after 120 s
 }
 
 test_cost_against_cells() {
@@ -22,7 +22,7 @@ test_cost_against_cells() {
 }
 
 test_twelve_species_and_eleven_reactions() {
-    need_data
+    need_data tacot
     measure morph-pyrolyse "$ROOT/pipelines/pyrolysis/tacot-species.ini" --json
     assert_json output '.balance.elements < 1e-4'
     figure "case 1, $(jq .cells output) cells" "$seconds s"

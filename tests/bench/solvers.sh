@@ -58,7 +58,7 @@ mirrored_berea() {
     berea 0:128
     "$PYTHON" "$ROOT/tests/harness/mirror.py" labels.nrrd 0 labels.nrrd
     ours lbm-flow --boundary periodic
-    assert_near "$value" 0.082751 1e-3
+    assert_near "$value" 0.082751 1e-3 # a regression value
 }
 
 test_flow_in_berea_beside_the_march() {

@@ -27,6 +27,7 @@ skip() {
 
 # need_data [PATH...]: files or folders of the public data; by default, the scans. Without them a
 # test is skipped, but a validation fails, as comparing with them is all it is for.
+# shellcheck disable=SC2120 # the paths are optional
 need_data() {
     local path
     for path in "${@:-scans}"; do

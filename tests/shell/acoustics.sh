@@ -26,6 +26,7 @@ test_slits_have_their_closed_form_and_reach_the_absorption_through_a_pipe() {
     assert_fails 1 "no air passes through the sample along y" morph-absorb --thickness 1cm --axis y slit.json
 }
 
+# Potential flow round dilute cylinders of solid fraction c = 0.0135 gives (1 + c) / 2.
 test_the_viscous_length_across_thin_fibres_is_half_the_thermal_one() {
     morph-shapes discs --size 64x64 --radius 4.2 | morph-acoustic --boundary periodic --axis x -o disc.json
     assert_near "$(jq '.viscous_length.x / .thermal_length' disc.json)" 0.507 0.03
@@ -41,6 +42,7 @@ test_closed_pores_count_for_nothing() {
     assert_near "$(jq .closed_porosity with.json)" "$(jq -n 3/70)" 1e-9
 }
 
+# The values are from tests/validation/references/sound_layers.py.
 test_options_layers_and_json_describe_the_same_felt() {
     assert_near "$(at_1000 2 --thickness 40mm "${FELT[@]}")" 0.379346 1e-5
     echo '{"porosity": 0.86, "resistivity": 20000, "tortuosity": 1, "viscous_length": 167.3e-6,

@@ -4,6 +4,7 @@ source "$(dirname "$0")/../harness/shell.bash"
 
 holes() { morph-shapes discs --size "${1:-24x24}" --porosity 0.2 --invert "${@:2}"; }
 
+# The plate and the honeycomb of density 0.3 are from tests/validation/references/elastic_cells.py.
 test_a_holed_plate_has_its_reference_constants() {
     need_plain_build
     morph-shapes discs --size 256x256 --radius 64 --invert |

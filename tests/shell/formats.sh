@@ -19,7 +19,7 @@ assert_info() {
 }
 
 test_public_files_give_what_is_known_of_them() {
-    need_data
+    need_data scans formats
     local name size least most files=$MORPH_DATA/formats
     while read -r name size least most; do
         assert_info ".size == [$size] and .min == $least and (.max - $most | fabs) < 1e-7

@@ -44,7 +44,8 @@ test_every_threshold_of_the_public_scans_is_imagejs() {
     tail -n +2 "$MORPH_DATA/imagej_thresholds.csv" | tr -d '\r' | tr '[:upper:]' '[:lower:]' | diff - found
 }
 
-test_the_histogram_porosity_of_the_public_scans_is_the_reference() {
+# Regression values. Thresholds give the first two as 0.833 and 0.856 where the scans are published.
+test_the_histogram_porosity_of_the_public_scans_is_unchanged() {
     need_data
     local case
     for case in fiberform:0.829 polymer_fibres:0.842 cement:0.155; do
@@ -57,6 +58,7 @@ test_the_histogram_porosity_of_the_public_scans_is_the_reference() {
         "$(jq .porosity result.json)" 1e-9
 }
 
+# The first is published with the scan; the second is from tests/validation/references/voxel_twins.py.
 test_berea_has_its_published_total_and_open_porosity() {
     need_data
     need_plain_build

@@ -14,6 +14,7 @@ same_numbers() {
     jq -n --slurpfile a "$1" --slurpfile b "$2" \
         "[\$a[0], \$b[0] | [$3 | .. | numbers]] | {a: .[0], b: .[1]}" >pair.json
     assert_json pair.json "(.a | map(fabs) | max) as \$top | \$top > 0 and
+        (.a | length) == (.b | length) and
         ([.a, .b] | transpose | all((.[0] - .[1] | fabs) <= $4 * \$top))"
 }
 
@@ -119,7 +120,7 @@ test_the_vorticity_of_a_slit_is_that_of_its_parabola() {
         lbm-flow -q --boundary periodic --axis x --reynolds 1 --length 20 -o slit.json
     assert_near "$(jq '.sweep.mean_vorticity[1] * .porosity' slit.json)" 3 0.01
     assert_json slit.json '.sweep.peak_y[0] % 20 | . == 0 or . == 19'
-    assert_json slit.json '.creeping_limit == null and .forchheimer_coefficient == null'
+    assert_json slit.json 'has("creeping_limit") and .creeping_limit == null and .forchheimer_coefficient == null'
 }
 
 test_an_unstable_or_too_fast_flow_stops_with_advice() {

@@ -110,6 +110,7 @@ test_transport_in_the_largest_box_is_the_solvers_own() {
     assert_near "$(jq .value rev.json)" "$(lbm-flow medium.nrrd --axis x --json | jq .permeability.x)" 1e-2
 }
 
+# From tests/validation/references/voxel_twins.py.
 test_berea_has_its_known_thickness_and_euler_number() {
     need_data
     morph-crop --box 0:128,0:128,0:128 "$MORPH_DATA/scans/berea_400.tif" -o berea.nrrd

@@ -149,7 +149,7 @@ test_the_memory_need_is_printed_without_solving() {
     assert_json flow.json ".permeability == null and .memory > $(jq .memory diffusion.json)"
 }
 
-# PuMA gives 0.63415 for a length of N - 1; the rest is from an independent sparse solver.
+# PuMA gives 0.63415 for a length of N - 1; these are from tests/validation/references/voxel_twins.py.
 test_fiberform_from_the_grey_scan() {
     need_data
     need_plain_build

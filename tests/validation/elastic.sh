@@ -11,6 +11,7 @@ compare() {
     assert_near "$value" "$4" "$5"
 }
 
+# The plates and honeycombs are from references/elastic_cells.py.
 test_holed_plates_at_256_pixels() {
     local holes young poisson shear
     while read -r holes young poisson shear; do
@@ -18,12 +19,12 @@ test_holed_plates_at_256_pixels() {
             morph-elastic --boundary periodic --phase solid=1,0.3 -o plate.json
         compare "holes $holes" plate.json .young.x "$young" 0.01
         compare "holes $holes" plate.json .poisson.xy "$poisson" 0.01
-        if [[ $holes == 0.6 ]]; then # the staircase on the narrow necks costs 1.3 % in shear
-            morph-shapes discs --size 512x512 --porosity "$holes" --invert |
-                morph-elastic --boundary periodic --phase solid=1,0.3 -o plate.json
-            holes+=", at 512 pixels"
+        if [[ $holes == 0.6 ]]; then # the staircase on the narrow necks
+            known_miss "holes 0.6, shear modulus, % off" \
+                "$(number ".shear.xy / $shear * 1e4 - 1e4 | round / 100" plate.json)" -1.4 -1.2 "within 1"
+        else
+            compare "holes $holes" plate.json .shear.xy "$shear" 0.01
         fi
-        compare "holes $holes" plate.json .shear.xy "$shear" 0.01
     done <<'TABLE'
 0.1 0.76726 0.29241 0.27372
 0.19635 0.61682 0.26649 0.18561
@@ -32,6 +33,12 @@ test_holed_plates_at_256_pixels() {
 0.5 0.30228 0.15168 0.03472
 0.6 0.21669 0.11093 0.01511
 TABLE
+}
+
+test_the_narrowest_necks_need_512_pixels_in_shear() {
+    morph-shapes discs --size 512x512 --porosity 0.6 --invert |
+        morph-elastic --boundary periodic --phase solid=1,0.3 -o plate.json
+    compare "holes 0.6" plate.json .shear.xy 0.01511 0.01
 }
 
 test_honeycombs_of_density_01_to_05() {

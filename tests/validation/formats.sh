@@ -33,7 +33,7 @@ test_tifffile_pynrrd_numpy_and_vtk_read_what_we_write() { peers ours; }
 test_we_read_what_tifffile_pynrrd_numpy_vtk_and_pillow_write() { peers theirs; }
 
 test_public_tiffs_equal_what_tifffile_reads() {
-    need_data
+    need_data scans formats
     peers public
 }
 

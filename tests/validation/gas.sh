@@ -21,7 +21,7 @@ parameters() {
     compare "thermal length" "$(jq ".thermal_length / $2" cell.json)" "$7" 0.03
 }
 
-# The values are from the method of fundamental solutions.
+# The values are from references/sphere_cell.py.
 test_acoustic_parameters_of_simple_cubic_spheres() {
     morph-shapes sc --size 96 --porosity 0.7 | parameters x 96 1.0589e-2 1.9432e-2 1.1558 0.4754 0.646
 }
@@ -58,6 +58,7 @@ test_slip_across_square_arrays_of_cylinders() {
     done
 }
 
+# Nu = 41.85 is from Scandelli 2022, Table 7.2.
 test_heat_exchange_of_cylinders() {
     local side i peclet=(1 5 10) fast=()
     for side in 100 200 400; do

@@ -14,6 +14,7 @@ test_every_method_gives_imagejs_threshold_on_random_images() {
         awk -F, -v OFS=, -v n=$n 'NR > 1 { print n, $1, $2 }' table.csv
     done >ours
     diff imagej ours
+    assert_equal "$(wc -l <ours)" $((17 * images))
     echo "    $(wc -l <ours) thresholds agree, $(grep -c ',$' ours) of them in having no answer"
 }
 

@@ -75,21 +75,42 @@ test_louerats_disc_with_their_scheme() {
     assert_near "$(jq .effective.x disc.json)" 0.684071 0.01
 }
 
-# Scandelli 2022, Table 5.4, which gives the sizes of the changes.
-test_inertia_of_the_sphere_cell() {
-    local theirs=(0.00 0.010 0.283 15.74 77.99) their_vorticity=(0.00 0.003 0.070 4.63 19.42)
-    local boundary k
-    for boundary in periodic permeameter; do
-        morph-shapes sc --size "$([[ $boundary == periodic ]] && echo 32 || echo 24)" --porosity 0.875 |
-            lbm-flow -q --axis x --boundary $boundary --reynolds 0.01,0.1,1,10,100 -o sweep.json
-        for k in 1 2 3 4 5; do
-            figure "$boundary, Re $(jq ".sweep.reynolds[$k]" sweep.json): drag; vorticity, in %" \
-                "$(jq -r "[.sweep | .drag_change, .vorticity_change | .[$k] * 1e5 | round / 1e3] |
-                    join(\"; \")" sweep.json) (Scandelli: ${theirs[k - 1]}; ${their_vorticity[k - 1]})"
-        done
-        figure "$boundary: creeping limit" "$(calculate "$(jq .creeping_limit sweep.json)")"
-        assert_json sweep.json '.sweep.drag_change | (.[1:3] | all(fabs < 2e-4)) and .[3] < 0.01'
+# sweep BOUNDARY EDGE: the sphere cell of Scandelli 2022, Table 5.4, which no setting here reproduces.
+# Standard input has a row for each Re: the table's changes of K* and of the mean vorticity in %, then
+# the range of ours for each. The table prints the changes without a sign; its vorticities fall, from
+# 3.985e6 to 3.2116e6, where ours rise. Our ranges are regression values, 3 % or 0.002 to each side.
+sweep() {
+    morph-shapes sc --size "$2" --porosity 0.875 |
+        lbm-flow -q --axis x --boundary "$1" --reynolds 0.01,0.1,1,10,100 -o sweep.json
+    figure "$1: creeping limit" "$(calculate "$(jq .creeping_limit sweep.json)")"
+    # Both find creeping flow up to Re 0.1, and a drag less than 1 % up at Re 1.
+    assert_json sweep.json '.sweep | (.drag_change[1:3] + .vorticity_change[1:3] | all(fabs < 2e-4)) and
+        .drag_change[3] > 0 and .drag_change[3] < 0.01'
+    local reynolds drag vorticity range
+    while read -r reynolds drag vorticity range; do
+        read -ra range <<<"$range"
+        known_miss "$1, Re $reynolds, drag, %" "$(change drag "$reynolds")" "${range[@]:0:2}" "$drag"
+        known_miss "$1, Re $reynolds, vorticity, %" "$(change vorticity "$reynolds")" "${range[@]:2}" "$vorticity"
     done
+}
+
+# change QUANTITY REYNOLDS: in %.
+change() { number ".sweep | .$1_change[.reynolds | index($2)] * 1e5 | round / 1e3" sweep.json; }
+
+test_the_periodic_sphere_cell_creeps_as_scandellis_but_misses_its_inertia() {
+    sweep periodic 32 <<'TABLE'
+1 0.283 -0.070 0.064 0.068 0.077 0.081
+10 15.74 -4.63 2.81 2.99 3.13 3.33
+100 77.99 -19.42 20.5 21.8 17.5 18.6
+TABLE
+}
+
+test_the_sphere_in_a_permeameter_creeps_as_scandellis_but_misses_its_inertia() {
+    sweep permeameter 24 <<'TABLE'
+1 0.283 -0.070 0.164 0.174 0.005 0.009
+10 15.74 -4.63 8.62 9.15 0.337 0.357
+100 77.99 -19.42 69.9 74.2 12.3 13.1
+TABLE
 }
 
 run_tests

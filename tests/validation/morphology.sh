@@ -6,8 +6,9 @@ source "$(dirname "$0")/../harness/bench.bash"
 # agrees NAME EXPECTED <VALUES: their mean is within three standard errors of the expected value.
 agrees() {
     local mean error
-    read -r mean error < <(jq -rs '(add / length) as $m
-        | "\($m) \(map(pow(. - $m; 2)) | add as $s | $s / length / (length - 1) | sqrt)"')
+    # shellcheck disable=SC2016 # jq's variables
+    read -r mean error < <(strict_jq '(add / length) as $m
+        | "\($m) \(map(pow(. - $m; 2)) | add as $s | $s / length / (length - 1) | sqrt)"' -rs)
     figure "$1" "$(printf '%.4f +- %.4f' "$mean" "$error")" "$(printf %.4f "$2")"
     (($(calculate "($mean - ($2))^2 <= 9 * $error^2"))) || fail "$1 is off"
 }
@@ -76,7 +77,7 @@ test_the_spread_of_porosity_falls_as_theory_says() {
     done
     for ((edge = 30; $(calculate "1.96 * $(deviation_in_theory "$edge" 3) / 0.5 > 0.05"); edge++)); do :; done
     figure "edge at 5 %" "$(jq -rs 'map(.edge) | "\(min) to \(max)"' rev.json)" "$edge"
-    assert_near "$(jq -s 'map(.edge) | add / length' rev.json)" "$edge" 0.1
+    assert_near "$(number 'map(.edge) | add / length' -s rev.json)" "$edge" 0.1
 }
 
 test_a_sphere_has_its_surface() {
@@ -85,8 +86,8 @@ test_a_sphere_has_its_surface() {
         area=$(morph-shapes sc --size 48 --radius "$radius" --shift 0.1,0.2,0.4 |
             morph-measure --reach 0 --json | jq ".surface / (4 * 3.141593 * $radius * $radius)")
         figure "radius $radius: surface over 4 pi r^2" "$(printf %.4f "$area")" 1
+        assert_near "$area" 1 0.01
     done
-    assert_near "$area" 1 0.01
 }
 
 test_fibres_are_found_at_their_angle() {

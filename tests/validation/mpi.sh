@@ -12,9 +12,10 @@ agree() {
     for count in 1 2 3 4; do
         ranks $count "${@:2}" --json labels.nrrd >$count.json
     done
-    jq -s '{iterations: map(.iterations), difference: (map([(.effective // .permeability)[]]) |
+    # shellcheck disable=SC2016 # jq's variables
+    strict_jq '{iterations: map(.iterations), difference: (map([(.effective // .permeability)[]]) |
         transpose | map(.[0] as $alone | map(. / $alone - 1 | fabs)) | flatten | max)}' \
-        {0..4}.json >all.json
+        -s {0..4}.json >all.json
     figure "${*:2}: iterations; difference" \
         "$(jq -c .iterations all.json); $(calculate "$(jq .difference all.json)")"
     assert_json all.json ".difference <= $1 and (.iterations | max <= 1.25 * .[0])"

@@ -55,7 +55,7 @@ test_two_jobs_give_the_results_of_one() {
     make -s -f "$ROOT/pipelines/characterize.mk" OUT=one
     make -s -f "$ROOT/pipelines/characterize.mk" OUT=two -j2
     for result in porosity sizes shape rev diffusion flow spread; do
-        diff <(jq 'del(.commands)' "one/$result.json") <(jq 'del(.commands)' "two/$result.json")
+        assert_equal "$(jq 'del(.commands)' "two/$result.json")" "$(jq 'del(.commands)' "one/$result.json")"
     done
 }
 

@@ -4,7 +4,7 @@
 # shellcheck source=tests/harness/bench.bash
 source "$(dirname "$0")/../harness/bench.bash"
 
-# Time, x, u, v and w from a separate solution of the same equations, grid-converged to 1e-4.
+# Time, x, u, v and w from references/berger_wall.py.
 converged() {
     printf '%s\n' 8,0.1,0.6502,1.2488,1.0189 8,0.5,0.0997,0.8401,0.9878 8,0.9,0.4360,0.3405,0.7032 \
         16,0.1,0.1348,-0.0832,0.7616 16,0.5,0.2676,0.3412,0.0976 16,0.9,0.3022,0.4223,-0.4618 \
@@ -17,10 +17,11 @@ test_every_scheme_is_within_a_hundredth_of_the_converged_solution() {
         morph-wall "$ROOT/pipelines/wall/berger-dimensionless.ini" --set "run.scheme=${scheme%:*}" \
             --set "run.step=${scheme#*:}" --set output.every=8 | tail -n 9 >probes.csv
         error=$(converged | paste -d, - probes.csv | awk -F, '
-            { for (i = 1; i <= 5; i++) if (($i - $(i + 5))^2 > most) most = ($i - $(i + 5))^2 }
-            END { printf "%.2g", sqrt(most) }')
+            { for (i = 1; i <= 5; i++) if ($(i + 5) ~ /^-?[0-9]/ && ++count && ($i - $(i + 5))^2 > most)
+                most = ($i - $(i + 5))^2 }
+            END { if (count == 45) printf "%.2g", sqrt(most) }')
         figure "${scheme%:*}, largest error" "$error" "0.01"
-        assert_equal "$(calculate "$error < 0.01")" 1
+        assert_below "$error" 0.01
     done
 }
 

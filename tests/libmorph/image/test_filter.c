@@ -55,7 +55,7 @@ TEST(edge_preserving_diffusion_removes_noise_and_keeps_a_step_and_the_mean) {
     morph_volume clean = image_load(slices);
     double worst = 0, gained = 0;
     EACH_VOXEL(noisy.header.size) {
-        worst = fmax(worst, fabs(image_at(&clean, x, y, z) - (x < 10 ? 50 : 200)));
+        worst = test_worse(worst, fabs(image_at(&clean, x, y, z) - (x < 10 ? 50 : 200)));
         gained += image_at(&clean, x, y, z) - image_at(&noisy, x, y, z);
     }
     CHECK_WITHIN(worst, 0, 3);

@@ -26,7 +26,7 @@ static double departure(morph_volume volume, const double slope[3], int margin) 
     EACH_VOXEL(n) {
         if (x >= margin && y >= margin && z >= margin && x < n[0] - margin && y < n[1] - margin &&
             z < n[2] - margin)
-            worst = fmax(worst, fabs(image_at(&volume, x, y, z) - ramp(slope, n, x, y, z)));
+            worst = test_worse(worst, fabs(image_at(&volume, x, y, z) - ramp(slope, n, x, y, z)));
     }
     morph_volume_release(&volume);
     return worst;
@@ -58,7 +58,7 @@ TEST(a_constant_stays_constant_up_to_the_faces_at_any_step) {
         morph_volume result = image_load(slices);
         double worst = 0;
         EACH_VOXEL(result.header.size) {
-            worst = fmax(worst, fabs(image_at(&result, x, y, z) - 7));
+            worst = test_worse(worst, fabs(image_at(&result, x, y, z) - 7));
         }
         CHECK_WITHIN(worst, 0, 1e-5);
         morph_volume_release(&result);

@@ -30,8 +30,8 @@ TEST(the_gaussian_equals_the_plain_sum_mirrored_or_periodic) {
         REQUIRE_OK(morph_volume_smooth(&noise, sigma, periodic ? all_periodic : NULL, &smooth));
         double worst = 0;
         EACH_VOXEL(noise.header.size) {
-            worst = fmax(worst, fabs(image_at(&smooth, x, y, z) -
-                                     plain_gaussian(&noise, sigma, periodic, x, y, z)));
+            worst = test_worse(worst, fabs(image_at(&smooth, x, y, z) -
+                                           plain_gaussian(&noise, sigma, periodic, x, y, z)));
         }
         CHECK_WITHIN(worst, 0, 2e-4);
         morph_volume_release(&noise);

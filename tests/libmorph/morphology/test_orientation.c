@@ -33,8 +33,8 @@ TEST(parallel_fibres_are_found_within_two_degrees_and_turned_onto_an_axis) {
         double values[3], along_an_axis = 0;
         morph_tensor_principal(&tensor, values, &directions);
         CHECK(values[0] > 0.9);
-        CHECK_WITHIN(acos(fmin(1, fabs(dot(directions.entry[0], fibres.direction)))) * 180 / M_PI,
-                     0, 2);
+        const double cosine = fabs(dot(directions.entry[0], fibres.direction));
+        CHECK_WITHIN(acos(cosine > 1 ? 1 : cosine) * 180 / M_PI, 0, 2);
         const morph_alignment alignment = morph_orientation_alignment(&tensor);
         for (int axis = 0; axis < 3; axis++)
             along_an_axis =

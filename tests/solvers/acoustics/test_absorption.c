@@ -13,7 +13,7 @@ static morph_sound_response respond(const morph_sound_layer *layers, int count, 
         &(morph_sound_stack){layers, count, MORPH_STANDARD_AIR, angle, false}, frequency);
 }
 
-/* The values agree with pymls 1.8. */
+/* From tests/validation/references/sound_layers.py, as are those of the slits. */
 TEST(a_jca_layer_gives_the_reference_table) {
     static const double table[][5] = {{250, 0.104419, 0.98190, 0.167785, 6.07325},
                                       {500, 0.183576, 1.32740, 0.349474, 6.20025},

@@ -57,7 +57,7 @@ TEST(the_disc_converges_to_the_published_value) {
         last_error = fabs(d.effective[0] - 0.684071);
         morph_labels_release(&labels);
     }
-    CHECK_WITHIN(last_error, 0.684071 - 0.68307, 2e-5);
+    CHECK_WITHIN(last_error, 0.684071 - 0.68307, 2e-5); /* a regression value */
 }
 
 TEST(tilted_layers_have_their_principal_axes_along_and_across) {

@@ -29,6 +29,7 @@ static void check_bands(const char *column, double offset, const bands *rows) {
         }
 }
 
+/* The bands of EN 15026:2007, as LBNL's HygroThermFEM transcribes them. */
 TEST(en_15026_annex_a_lies_inside_every_band) {
     const bands water[] = {{0.01, {{50.2, 54.5}, {81.0, 85.3}, {117.5, 121.8}}},
                            {0.02, {{41.3, 45.6}, {51.1, 55.3}, {104.4, 108.7}}},
@@ -74,6 +75,7 @@ TEST(hamstad_2_is_within_half_a_percent_of_its_series) {
     check_balances();
 }
 
+/* Hagentoft (2002), as HygroThermFEM and hamopy transcribe it. */
 TEST(hamstad_5_lies_inside_the_range_of_the_six_codes) {
     const double ranges[][3] = {{0.3735, 7.70, 8.64},
                                 {0.3805, 60.26, 63.72},
@@ -87,7 +89,7 @@ TEST(hamstad_5_lies_inside_the_range_of_the_six_codes) {
     check_balances();
 }
 
-/* From a separate, grid-converged solution of the same equations. */
+/* From tests/validation/references/berger_wall.py. */
 TEST(the_papers_case_is_within_a_hundredth_on_its_own_grid) {
     const char *const names[] = {"u", "v", "w"};
     const double at_8[3][3] = {

@@ -64,8 +64,9 @@ static double largest_error(layer second, int64_t voxels, int64_t pages,
     REQUIRE_OK(morph_transient_march(&labels, &options, &transient));
     double error = 0;
     for (int64_t x = 0; x < voxels; x++)
-        error = fmax(error, fabs(((float *)transient.field.data)[x] -
-                                 series(second, (x + 0.5) / voxels, transient.curve[1].time)));
+        error =
+            test_worse(error, fabs(((float *)transient.field.data)[x] -
+                                   series(second, (x + 0.5) / voxels, transient.curve[1].time)));
     morph_volume_release(&transient.field);
     morph_labels_release(&labels);
     return error;

@@ -102,9 +102,9 @@ TEST(the_packed_product_equals_the_plain_one) {
         morph_multigrid_apply(n.multigrid, 1, x, product);
         double worst = 0;
         for (int32_t node = 0; node < n.grid.layout.owned; node++)
-            worst =
-                fmax(worst,
-                     n.real[node] ? fabs(get(&n, product, node) - plain_product(&n, x, node)) : 0);
+            worst = test_worse(
+                worst,
+                n.real[node] ? fabs(get(&n, product, node) - plain_product(&n, x, node)) : 0);
         CHECK_WITHIN(worst, 0, n.wide ? 1e-14 : 2e-6);
         release(&n);
     }
@@ -136,7 +136,7 @@ TEST(the_solution_satisfies_the_plain_equations) {
         REQUIRE_OK(morph_multigrid_solve(n.multigrid, &problem, x, &outcome));
         double worst = 0;
         for (int32_t node = 0; node < n.grid.layout.owned; node++)
-            worst = fmax(worst, n.real[node] ? fabs(plain_product(&n, x, node) - 1) : 0);
+            worst = test_worse(worst, n.real[node] ? fabs(plain_product(&n, x, node) - 1) : 0);
         CHECK_WITHIN(worst, 0, 1e-4);
         CHECK(outcome.convergence.converged);
         release(&n);

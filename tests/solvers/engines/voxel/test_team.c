@@ -62,7 +62,7 @@ static void compare_fields(const morph_volume *whole, const morph_volume *part, 
     for (int64_t i = 0; i < 3 * morph_header_voxels(&whole->header); i++)
         largest = fmax(largest, fabsf(all[i]));
     for (int64_t i = 0; i < 3 * morph_header_voxels(&part->header); i++)
-        difference = fmax(difference, fabsf(found[i] - expected[i]));
+        difference = test_worse(difference, fabsf(found[i] - expected[i]));
     CHECK_WITHIN(difference, 0, 10 * sqrt(tolerance) * largest);
 }
 
