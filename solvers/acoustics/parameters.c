@@ -16,8 +16,9 @@
 /* A narrower Gaussian sees the steps of the walls, and a wider one overlooks narrow throats. */
 static const double WALL_SIGMA = 2;
 
-/* The field on the walls settles later than the dissipation by which its solve is judged. */
-static const double FIELD_TOLERANCE_SHARE = 0.1;
+/* The viscous length has an error of first order in the field. Conduction is solved for this
+ * sensitivity, and once more if it turns out higher. */
+static const double USUAL_SENSITIVITY = 10;
 
 /* The open pores, in labels whose only other phase is solid. */
 static morph_error *keep_open_pores(const morph_labels *labels, bool periodic,
@@ -54,52 +55,65 @@ typedef struct {
     const morph_labels *open;
     bool periodic;
     morph_volume smooth;
-    morph_acoustic *acoustic;
+    morph_length_ratio found;
 } wall_field;
 
 static morph_error *take_flux(void *context, morph_field_kind kind, int axis,
                               const morph_volume *flux) {
-    (void)kind;
-    const wall_field *w = context;
-    double ratio = NAN;
-    morph_error *error = morph_viscous_length_ratio(w->open, w->periodic, &w->smooth, flux, &ratio);
-    w->acoustic->viscous_length[axis] = ratio * w->acoustic->thermal_length;
-    return error;
+    (void)kind, (void)axis;
+    wall_field *w = context;
+    return morph_viscous_length_ratio(w->open, w->periodic, &w->smooth, flux, &w->found);
 }
 
-static morph_diffusion_options conduction_for(const morph_flow_options *options,
-                                              const morph_solve_summary *summary) {
-    morph_diffusion_options conduction = {
-        .conductivity = {[MORPH_PORE] = 1},
-        .boundary = options->boundary == MORPH_FLOW_PERIODIC ? MORPH_DIFFUSION_PERIODIC
-                                                             : MORPH_DIFFUSION_FIXED,
-        .solve = {.tolerance = FIELD_TOLERANCE_SHARE * summary->tolerance,
-                  .max_iterations = options->solve.max_iterations,
-                  .fields.take = take_flux,
-                  .progress = options->solve.progress}};
-    for (int axis = 0; axis < 3; axis++)
-        conduction.solve.axes[axis] = conduction.solve.fields.wanted[MORPH_VECTOR_FIELD][axis] =
-            summary->percolates[axis];
+static morph_diffusion_options conduction_along(int axis, const morph_flow_options *options) {
+    morph_diffusion_options conduction = {.conductivity = {[MORPH_PORE] = 1},
+                                          .boundary = options->boundary == MORPH_FLOW_PERIODIC
+                                                          ? MORPH_DIFFUSION_PERIODIC
+                                                          : MORPH_DIFFUSION_FIXED,
+                                          .solve = {.max_iterations = options->solve.max_iterations,
+                                                    .fields.take = take_flux,
+                                                    .progress = options->solve.progress}};
+    conduction.solve.axes[axis] = conduction.solve.fields.wanted[MORPH_VECTOR_FIELD][axis] = true;
     return conduction;
+}
+
+static morph_error *conduct_along(int axis, wall_field *w, const morph_flow_options *options,
+                                  morph_acoustic *acoustic) {
+    const double tolerance = acoustic->summary.tolerance;
+    morph_diffusion_options conduction = conduction_along(axis, options);
+    conduction.solve.fields.context = w;
+    morph_diffusion diffusion;
+    morph_convergence *convergence = &diffusion.summary.axis[axis];
+    double sensitivity = USUAL_SENSITIVITY;
+    for (int round = 0; round < 2; round++, sensitivity = 2 * w->found.sensitivity) {
+        conduction.solve.tolerance = pow(tolerance / sensitivity, 2);
+        morph_error *error = morph_diffusion_solve(w->open, &conduction, &diffusion);
+        if (error)
+            return error;
+        convergence->error = w->found.sensitivity * sqrt(convergence->error);
+        if (!convergence->converged || convergence->error <= tolerance)
+            break;
+    }
+    if (convergence->converged && !(convergence->error <= tolerance))
+        *convergence = (morph_convergence){false, convergence->iterations, convergence->error,
+                                           MORPH_STOP_STAGNATION};
+    acoustic->tortuosity[axis] = diffusion.tortuosity[axis];
+    acoustic->viscous_length[axis] = w->found.ratio * acoustic->thermal_length;
+    include_solve(acoustic, &diffusion.summary);
+    return NULL;
 }
 
 static morph_error *conduct_through(const morph_labels *open, const morph_flow_options *options,
                                     morph_acoustic *acoustic) {
     const bool periodic = options->boundary == MORPH_FLOW_PERIODIC;
-    wall_field w = {open, periodic, .acoustic = acoustic};
-    morph_diffusion_options conduction = conduction_for(options, &acoustic->summary);
-    conduction.solve.fields.context = &w;
-    morph_diffusion diffusion;
+    wall_field w = {open, .periodic = periodic};
     morph_error *error = morph_labels_indicator(open, MORPH_PORE, WALL_SIGMA,
                                                 (bool[]){periodic, periodic, periodic}, &w.smooth);
-    if (!error)
-        error = morph_diffusion_solve(open, &conduction, &diffusion);
+    for (int axis = 0; axis < 3 && !error; axis++)
+        if (acoustic->summary.percolates[axis])
+            error = conduct_along(axis, &w, options, acoustic);
     morph_volume_release(&w.smooth);
-    if (error)
-        return error;
-    memcpy(acoustic->tortuosity, diffusion.tortuosity, sizeof acoustic->tortuosity);
-    include_solve(acoustic, &diffusion.summary);
-    return NULL;
+    return error;
 }
 
 /* With a length of one voxel, the Nusselt number at rest is porosity^2 / thermal permeability. */
@@ -141,13 +155,14 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
             MORPH_BAD_USAGE,
             "the acoustic parameters need the whole volume in one process; run without MPI");
     morph_error *error = morph_solve_begin(labels, &options->solve, MORPH_FLOW_TOLERANCE, summary);
+    summary->tolerance = fmax(summary->tolerance, MORPH_FLOW_LEAST_TOLERANCE);
     return error ? error
                  : keep_open_pores(labels, options->boundary == MORPH_FLOW_PERIODIC, summary, open);
 }
 
 morph_error *morph_acoustic_solve(const morph_labels *labels, const morph_flow_options *options,
                                   morph_acoustic *acoustic) {
-    *acoustic = (morph_acoustic){.viscous_length = {NAN, NAN, NAN}};
+    *acoustic = (morph_acoustic){.tortuosity = {NAN, NAN, NAN}, .viscous_length = {NAN, NAN, NAN}};
     morph_labels open = {0};
     morph_error *error = begin(labels, options, &acoustic->summary, &open);
     if (!error)
@@ -169,9 +184,13 @@ morph_error *morph_acoustic_memory(const morph_labels *labels, const morph_flow_
     morph_labels open = {0};
     double flow = 0, diffusion = 0;
     morph_error *error = begin(labels, options, &summary, &open);
-    const morph_diffusion_options conduction = conduction_for(options, &summary);
-    if (!error)
-        error = morph_diffusion_memory(&open, &conduction, &diffusion);
+    for (int axis = 0; axis < 3 && !error; axis++) {
+        const morph_diffusion_options conduction = conduction_along(axis, options);
+        double needed = 0;
+        if (summary.percolates[axis])
+            error = morph_diffusion_memory(&open, &conduction, &needed);
+        diffusion = fmax(diffusion, needed);
+    }
     morph_labels_release(&open);
     if (!error)
         error = morph_flow_memory(labels, options, &flow);

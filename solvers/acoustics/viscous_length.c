@@ -5,8 +5,13 @@
  * E.(grad grad s).E
  *
  * moves the integral into the volume. With the smoothed indicator as s, the slope ds/dn is about
- * the same on all walls, and the voxels that touch them hardly count. */
+ * the same on all walls, and the voxels that touch them hardly count.
+ *
+ * Both integrals are quadratic forms E.Q E. An error d of the field changes them by 2 d.Q E, which
+ * is at most 2 |d| |Q E|. */
 #include "solvers/acoustics/viscous_length_private.h"
+
+#include <math.h>
 
 typedef struct {
     const int64_t *size;
@@ -15,7 +20,7 @@ typedef struct {
     const float *smooth, *flux;
 } medium;
 
-enum { VOXELS, IN_VOLUME, WALL_WEIGHT, ON_WALLS, SUMS };
+enum { VOXELS, IN_VOLUME, WALL_WEIGHT, ON_WALLS, SQUARED_RESPONSE, SUMS };
 
 /* The steps down and up an axis. Beyond a face of a scan lies the voxel itself. */
 static void find_steps(const medium *m, int axis, int64_t at, int64_t steps[2]) {
@@ -27,7 +32,7 @@ static void find_steps(const medium *m, int axis, int64_t at, int64_t steps[2]) 
 
 static void add_voxel(const medium *m, int64_t voxel, int64_t steps[3][2], double sums[SUMS]) {
     const float *s = m->smooth + voxel;
-    float field[3], squared = 0, laplacian = 0, bent = 0;
+    float field[3], squared = 0, laplacian = 0;
     for (int i = 0; i < 3; i++) {
         /* The flux is the mean over two faces, of which a closed one has none. */
         const bool open = m->phase[voxel + steps[i][0]] == MORPH_PORE &&
@@ -35,17 +40,24 @@ static void add_voxel(const medium *m, int64_t voxel, int64_t steps[3][2], doubl
         field[i] = m->flux[3 * voxel + i] * (open ? 1.0f : 2.0f);
         squared += field[i] * field[i];
     }
+    float bent[3] = {0}; /* (grad grad s).E */
     for (int i = 0; i < 3; i++) {
-        const int64_t *a = steps[i], *b = steps[(i + 1) % 3];
+        const int next = (i + 1) % 3;
+        const int64_t *a = steps[i], *b = steps[next];
         const float second = s[a[0]] - 2 * s[0] + s[a[1]];
         const float mixed = (s[a[0] + b[0]] + s[a[1] + b[1]] - s[a[0] + b[1]] - s[a[1] + b[0]]) / 4;
         laplacian += second;
-        bent += field[i] * (second * field[i] + 2 * mixed * field[(i + 1) % 3]);
+        bent[i] += second * field[i] + mixed * field[next];
+        bent[next] += mixed * field[i];
     }
     sums[VOXELS]++;
     sums[IN_VOLUME] += squared;
     sums[WALL_WEIGHT] += laplacian;
-    sums[ON_WALLS] += squared * laplacian - 2 * bent;
+    for (int i = 0; i < 3; i++) {
+        const double response = laplacian * field[i] - 2 * bent[i];
+        sums[ON_WALLS] += field[i] * response;
+        sums[SQUARED_RESPONSE] += response * response;
+    }
 }
 
 static void add_row(const medium *m, int64_t row, double *total) {
@@ -64,7 +76,7 @@ static void add_row(const medium *m, int64_t row, double *total) {
 
 morph_error *morph_viscous_length_ratio(const morph_labels *labels, bool periodic,
                                         const morph_volume *smooth, const morph_volume *flux,
-                                        double *ratio) {
+                                        morph_length_ratio *found) {
     const int64_t *size = labels->volume.header.size;
     const medium m = {size, periodic, morph_labels_voxels(labels), smooth->data, flux->data};
     morph_pool pool = {0};
@@ -78,6 +90,11 @@ morph_error *morph_viscous_length_ratio(const morph_labels *labels, bool periodi
     for (int64_t i = 0; i < SUMS * size[2]; i++)
         sums[i % SUMS] += of_page[i];
     morph_pool_release(&pool);
-    *ratio = sums[IN_VOLUME] / sums[VOXELS] / (sums[ON_WALLS] / sums[WALL_WEIGHT]);
+    found->ratio = sums[IN_VOLUME] / sums[VOXELS] / (sums[ON_WALLS] / sums[WALL_WEIGHT]);
+    /* The change of the ratio is 2 d.(E / IN_VOLUME - Q E / ON_WALLS). A link counts at most twice
+     * in |d|^2, which is so at most twice the error of the dissipation. */
+    const double response =
+        sums[SQUARED_RESPONSE] * sums[IN_VOLUME] / (sums[ON_WALLS] * sums[ON_WALLS]);
+    found->sensitivity = 2 * M_SQRT2 * sqrt(fmax(response, 1));
     return NULL;
 }

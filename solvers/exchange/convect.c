@@ -12,6 +12,7 @@ enum { FIRST_STEPS = 3 }; /* which are slow in any case */
  * residual stagnates for so many steps, and then ever more of that scheme is mixed in. */
 enum { PATIENCE = 15 };
 static const float FIRST_ORDER[] = {0, 0.05f, 0.15f, 0.4f, 1};
+static const double ROUNDING = 1e-4; /* a residual that has fallen so far stagnates from that */
 
 typedef struct {
     morph_pores *pores;
@@ -19,6 +20,7 @@ typedef struct {
     morph_downstream *downstream; /* NULL while the multigrid serves */
     int steps;
     double square; /* of the residual, as the steps lower it */
+    double fall;   /* of the last attempt */
     morph_pool pool;
 } solver;
 
@@ -59,7 +61,7 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
     solver *s = context;
     const morph_pore_means means = morph_pores_measure(s->pores);
     const double exchange = (s->pores->periodic ? 1 : means.wall_heat) / means.psi;
-    *figures = (morph_figures){INFINITY, 2, {exchange, means.psi}, {exchange, means.psi}};
+    *figures = (morph_figures){INFINITY, 2, {exchange, means.psi}, .scale = {exchange, means.psi}};
     const bool slow = gain > 0 && ++s->steps > FIRST_STEPS &&
                       s->square - gain > SLOW_STEP * SLOW_STEP * s->square;
     s->square -= gain;
@@ -67,28 +69,46 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
                                   : NULL;
 }
 
+static morph_error *attempt(solver *s, double tolerance, int patience, const char *stage,
+                            morph_convergence *convergence) {
+    const morph_system system = {
+        &morph_gcr, &s->space, s, apply, precondition, .varying = true, MORPH_DIRECTIONS_KEPT};
+    morph_goal goal =
+        morph_solve_goal(s->pores->options, tolerance, convergence->iterations, stage);
+    goal.patience = patience;
+    goal.caution = morph_caution_for(s->pores->grid.layout.nodes);
+    morph_outcome outcome;
+    morph_vector_clear(&s->space, s->pores->psi);
+    morph_error *error = morph_iterate(&system, &(morph_judge){s, refresh, .measure = measure},
+                                       &goal, s->pores->psi, &outcome);
+    s->fall = outcome.fall;
+    outcome.convergence.iterations += convergence->iterations;
+    *convergence = outcome.convergence;
+    const morph_pore_means means = morph_pores_measure(s->pores);
+    morph_require_physics(means.psi > 0 && means.wall_heat > 0, convergence);
+    return error;
+}
+
 morph_error *morph_pores_convect(morph_pores *pores, double tolerance, const char *stage,
                                  morph_convergence *convergence) {
     solver s = {.pores = pores};
     s.space = morph_layout_space(&pores->grid.layout, 1, MORPH_COLOURS, false, &s.pool);
-    const morph_system system = {&morph_gcr,           &s.space, &s, apply, precondition, true,
-                                 MORPH_DIRECTIONS_KEPT};
     morph_error *error = morph_pool_check(&s.pool);
     *convergence = (morph_convergence){0};
-    for (const float *share = FIRST_ORDER; !error; share++) {
-        const bool last = *share == 1 || !pores->sharp;
-        morph_goal goal =
-            morph_solve_goal(pores->options, tolerance, convergence->iterations, stage);
-        goal.patience = last ? 0 : PATIENCE;
-        morph_outcome outcome;
+    const float *share = FIRST_ORDER;
+    for (bool retried = false; !error;) {
+        const bool can_blunt = pores->sharp && *share < 1;
         pores->first_order = *share;
-        morph_vector_clear(&s.space, pores->psi);
-        error = morph_iterate(&system, &(morph_judge){&s, refresh, .measure = measure}, &goal,
-                              pores->psi, &outcome);
-        outcome.convergence.iterations += convergence->iterations;
-        *convergence = outcome.convergence;
-        if (last || !morph_is_worth_retrying(*convergence))
+        error = attempt(&s, tolerance, can_blunt ? PATIENCE : 0, stage, convergence);
+        if (error || !morph_is_worth_retrying(*convergence))
             break;
+        if (can_blunt && s.downstream && s.fall > ROUNDING)
+            share++;
+        else if (retried)
+            break;
+        else
+            retried = true;
+        error = s.downstream ? NULL : morph_downstream_create(pores, &s.pool, &s.downstream);
     }
     morph_pool_release(&s.pool);
     return error;

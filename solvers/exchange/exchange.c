@@ -2,7 +2,7 @@
 #include "solvers/exchange/pores_private.h"
 
 #include "solvers/exchange/open_internal.h"
-#include "solvers/flow/flow.h"
+#include "solvers/flow/field_internal.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,7 +12,10 @@ const char *const morph_exchange_boundary_names[] = {"periodic", "permeameter", 
 /* Streams whose directions differ by less than this cannot be told apart, and a mixture of them
  * must hit the direction wanted within AIM. Both are in radians. */
 static const double RESOLVED_ANGLE = 0.01, AIM = 0.02;
-static const double LARGEST_PECLET = 1e6, SLOW_PECLET = 3, FINEST_TOLERANCE = 1e-6;
+static const double LARGEST_PECLET = 1e6, FINEST_TOLERANCE = 1e-6;
+
+/* The flow gets this share of the tolerance, and is never rougher than ROUGHEST_FLOW. */
+static const double FLOW_SHARE = 0.5, ROUGHEST_FLOW = 0.03;
 
 typedef struct {
     const morph_exchange_options *options;
@@ -20,6 +23,7 @@ typedef struct {
     morph_pores pores;
     bool moving, directed;
     morph_flow_options flow;
+    morph_convergence of_stream[3];
 } job;
 
 static double norm(const double v[3]) {
@@ -50,6 +54,14 @@ static morph_error *check_options(const morph_exchange_options *options,
     return NULL;
 }
 
+/* How many times the relative error of the velocity field a Nusselt number may be off. That grows
+ * with the Peclet number of the whole sample; this is four times the most seen on random media. */
+static double leverage_at(const morph_exchange *exchange, double peclet) {
+    const int64_t *size = exchange->summary.size;
+    const double longest = fmax(fmax((double)size[0], (double)size[1]), (double)size[2]);
+    return fmax(sqrt(peclet * longest / exchange->length), 0.5) / 10;
+}
+
 static morph_error *begin(const morph_labels *labels, const morph_exchange_options *options,
                           morph_exchange *exchange, job *j) {
     *exchange = (morph_exchange){.count = options->peclet_count > 0 ? options->peclet_count : 1};
@@ -74,10 +86,8 @@ static morph_error *begin(const morph_labels *labels, const morph_exchange_optio
 
     j->flow = (morph_flow_options){j->pores.periodic ? MORPH_FLOW_PERIODIC : MORPH_FLOW_PERMEAMETER,
                                    options->buffer, .solve = options->solve};
-    /* A flow is judged by its mean, which settles before the streamlines that a fast gas follows.
-     */
     j->flow.solve.tolerance =
-        fmax(summary->tolerance / fmax(1, fastest / SLOW_PECLET), FINEST_TOLERANCE);
+        fmin(FLOW_SHARE * summary->tolerance / leverage_at(exchange, fastest), ROUGHEST_FLOW);
     j->flow.solve.fields =
         (morph_field_sink){.take = morph_pores_take_stream, .context = &j->pores};
     for (int axis = 0; axis < summary->dimensions; axis++) {
@@ -102,9 +112,8 @@ static morph_error *memory_to_solve(const job *j, double *bytes) {
 
 static morph_error *find_streams(job *j) {
     morph_flow flow;
-    morph_error *error = morph_flow_solve(j->pores.labels, &j->flow, &flow);
-    for (int axis = 0; axis < 3 && !error; axis++)
-        morph_convergence_add(&j->exchange->summary.axis[axis], flow.summary.axis[axis]);
+    morph_error *error = morph_flow_solve_field(j->pores.labels, &j->flow, &flow);
+    memcpy(j->of_stream, flow.summary.axis, sizeof j->of_stream);
     j->exchange->buffer = flow.buffer;
     return error;
 }
@@ -175,9 +184,16 @@ static morph_error *run_mixture(job *j, int index, const double shares[3], int a
     morph_error *error = morph_pores_set_flow(
         &j->pores, (double[]){speed * shares[0], speed * shares[1], speed * shares[2]});
     if (!error)
-        error = morph_pores_convect(&j->pores, j->exchange->summary.tolerance, stage, &convergence);
+        error = morph_pores_convect(&j->pores, (1 - FLOW_SHARE) * j->exchange->summary.tolerance,
+                                    stage, &convergence);
     if (error)
         return error;
+    morph_convergence of_flow = {.converged = true};
+    for (int s = 0; s < 3; s++)
+        if (shares[s] != 0)
+            morph_convergence_add(&of_flow, j->of_stream[s]);
+    of_flow.error *= leverage_at(j->exchange, peclet);
+    morph_convergence_chain(&convergence, of_flow);
     morph_convergence_add(&j->exchange->summary.axis[axis], convergence);
     const morph_pore_means means = morph_pores_measure(&j->pores);
     *nusselt = nusselt_of(j, means, !j->pores.periodic);

@@ -3,6 +3,7 @@
 
 #include "solvers/exchange/open_internal.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -82,14 +83,21 @@ static morph_error *equip_for_flow(morph_pores *pores) {
         &(morph_walk){.visit = note_neighbours, .context = pores, .neighbours = true});
 }
 
+static morph_error *create_multigrid(morph_pores *pores, bool cautious) {
+    morph_multigrid_free(pores->conduction);
+    pores->conduction = NULL;
+    return morph_multigrid_create(
+        &pores->grid,
+        &(morph_network){describe, pores, 1, MORPH_V_CYCLE, .solved = true, .cautious = cautious},
+        &pores->conduction);
+}
+
 morph_error *morph_pores_equip(morph_pores *pores, bool moving) {
     pores->wall = morph_pores_vector(pores, &pores->pool);
     pores->psi = morph_pores_vector(pores, &pores->pool);
     morph_error *error = morph_pool_check(&pores->pool);
     if (!error)
-        error = morph_multigrid_create(
-            &pores->grid, &(morph_network){describe, pores, 1, MORPH_V_CYCLE, .solved = true},
-            &pores->conduction);
+        error = create_multigrid(pores, false);
     return error || !moving ? error : equip_for_flow(pores);
 }
 
@@ -101,16 +109,55 @@ double morph_pores_memory(const morph_pores *pores, bool moving) {
            morph_solve_field_memory(pores->options, pores->labels);
 }
 
-morph_error *morph_pores_conduct(morph_pores *pores, double tolerance,
-                                 morph_convergence *convergence) {
-    const morph_network_problem problem = {
-        .everywhere = 1,
-        .goal = morph_solve_goal(pores->options, tolerance, 0, "conduction to the walls")};
+/* Scales psi so that the heat released does as much work as is dissipated. Its mean is then below
+ * the true one by just the dissipation of its error, which the solver has bounded. */
+static morph_error *balance_work(morph_pores *pores) {
+    morph_pool pool = {0};
+    const morph_space space =
+        morph_layout_space(&pores->grid.layout, 1, MORPH_COLOURS, false, &pool);
+    float *product = morph_pores_vector(pores, &pool);
+    morph_error *error = morph_pool_check(&pool);
+    if (!error) {
+        morph_multigrid_apply(pores->conduction, 0, pores->psi, product);
+        const double scale = morph_pores_measure(pores).psi * (double)pores->grid.layout.nodes /
+                             morph_vector_dot(&space, pores->psi, product);
+        morph_vector_update(&space, &(morph_combination){pores->psi, .keep = scale}, 1);
+    }
+    morph_pool_release(&pool);
+    return error;
+}
+
+/* All the heat reaches the walls, but for the work of the error on a uniform temperature. */
+static bool is_physical(const morph_pores *pores, double error) {
+    const morph_pore_means means = morph_pores_measure(pores);
+    return means.psi > 0 && fabs(means.wall_heat - 1) <=
+                                sqrt((error + FLT_EPSILON) * means.psi * means.wall) + error;
+}
+
+static morph_error *try_conduction(morph_pores *pores, double tolerance,
+                                   morph_convergence *convergence) {
+    const morph_network_problem problem = {.everywhere = 1,
+                                           .goal = morph_solve_goal(pores->options, tolerance,
+                                                                    convergence->iterations,
+                                                                    "conduction to the walls")};
     morph_outcome outcome = {0};
     memset(pores->psi, 0, (size_t)pores->grid.layout.length * sizeof *pores->psi);
     morph_error *error = morph_multigrid_solve(pores->conduction, &problem, pores->psi, &outcome);
+    if (error || (error = balance_work(pores)))
+        return error;
+    outcome.convergence.iterations += convergence->iterations;
     *convergence = outcome.convergence;
-    return error;
+    morph_require_physics(is_physical(pores, convergence->error), convergence);
+    return NULL;
+}
+
+morph_error *morph_pores_conduct(morph_pores *pores, double tolerance,
+                                 morph_convergence *convergence) {
+    *convergence = (morph_convergence){0};
+    morph_error *error = try_conduction(pores, tolerance, convergence);
+    if (error || !morph_is_worth_retrying(*convergence) || (error = create_multigrid(pores, true)))
+        return error;
+    return try_conduction(pores, tolerance, convergence);
 }
 
 typedef struct {
@@ -134,20 +181,22 @@ void morph_pores_run(const morph_pores *pores, morph_node_kernel *kernel, const 
 
 static void add_up(const void *context, morph_range nodes, double *sums) {
     const morph_pores *pores = context;
-    double psi = 0, wall_heat = 0;
+    double psi = 0, wall_heat = 0, wall = 0;
     for (int32_t i = nodes.from; i < nodes.to; i++) {
         psi += pores->psi[i];
+        wall += pores->wall[i];
         wall_heat += pores->wall[i] * pores->psi[i];
     }
     sums[0] += psi;
     sums[1] += wall_heat;
+    sums[2] += wall;
 }
 
 morph_pore_means morph_pores_measure(const morph_pores *pores) {
     const double nodes = (double)pores->grid.layout.nodes;
-    double sums[2];
-    morph_pores_run(pores, add_up, pores, sums, 2);
-    return (morph_pore_means){sums[0] / nodes, sums[1] / nodes};
+    double sums[3];
+    morph_pores_run(pores, add_up, pores, sums, 3);
+    return (morph_pore_means){sums[0] / nodes, sums[1] / nodes, sums[2] / nodes};
 }
 
 typedef struct {

@@ -70,9 +70,10 @@ morph_error *morph_pores_conduct(morph_pores *pores, double tolerance,
 morph_error *morph_pores_convect(morph_pores *pores, double tolerance, const char *stage,
                                  morph_convergence *convergence);
 
-/* Means over the nodes, of psi and of the heat that they give to the walls. */
+/* Means over the nodes, of psi, the heat that they give to the walls, and their conductance to
+ * them. */
 typedef struct {
-    double psi, wall_heat;
+    double psi, wall_heat, wall;
 } morph_pore_means;
 morph_pore_means morph_pores_measure(const morph_pores *pores);
 

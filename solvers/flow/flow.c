@@ -1,6 +1,7 @@
 #include "solvers/flow/stokes_private.h"
 
 #include "solvers/engines/voxel/tensor_internal.h"
+#include "solvers/flow/field_internal.h"
 
 #include <math.h>
 
@@ -10,6 +11,7 @@ typedef struct {
     const morph_labels *labels;
     const morph_flow_options *options;
     morph_flow *flow;
+    bool for_field;
     morph_stokes stokes;
     /* Column a holds the mean velocity, and minus the mean pressure gradient, of the run along a.
      */
@@ -98,6 +100,7 @@ static morph_error *turn_to(job *j, int axis) {
         close_box(&j->stokes);
         error = open_box(j->labels, j->options, axis, j->flow, &j->stokes);
     }
+    j->stokes.for_field = j->for_field;
     j->stokes.box.axis = axis;
     j->stokes.axis = j->stokes.grid.axis[axis];
     return error;
@@ -195,19 +198,32 @@ static morph_error *find_tensor(job *j) {
     return error;
 }
 
+static morph_error *run_job(job *j) {
+    morph_flow *flow = j->flow;
+    morph_error *error = NULL;
+    for (int axis = 0; axis < 3 && !error; axis++)
+        if (flow->summary.solved[axis])
+            error = run_axis(j, axis, flow->summary.tolerance, true);
+    if (!error && flow->has_tensor)
+        error = find_tensor(j);
+    close_box(&j->stokes);
+    return error;
+}
+
 morph_error *morph_flow_solve(const morph_labels *labels, const morph_flow_options *options,
                               morph_flow *flow) {
-    job j = {labels, options, .flow = flow};
     morph_error *error = begin(labels, options, flow);
     if (!error && options->boundary == MORPH_FLOW_PERIODIC)
         error = morph_face_mismatch(labels, options->solve.team, flow->faces_differ);
-    for (int axis = 0; axis < 3 && !error; axis++)
-        if (flow->summary.solved[axis])
-            error = run_axis(&j, axis, flow->summary.tolerance, true);
-    if (!error && flow->has_tensor)
-        error = find_tensor(&j);
-    close_box(&j.stokes);
-    return error;
+    return error ? error : run_job(&(job){labels, options, .flow = flow});
+}
+
+morph_error *morph_flow_solve_field(const morph_labels *labels, const morph_flow_options *options,
+                                    morph_flow *flow) {
+    morph_error *error = begin(labels, options, flow);
+    flow->has_tensor = false;
+    flow->summary.tolerance = options->solve.tolerance;
+    return error ? error : run_job(&(job){labels, options, flow, .for_field = true});
 }
 
 morph_error *morph_flow_memory(const morph_labels *labels, const morph_flow_options *options,

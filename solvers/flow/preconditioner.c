@@ -119,3 +119,9 @@ double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out
     morph_vector_update(&stokes->pressures, &(morph_combination){out, 1, {in}, {IDENTITY}}, 1);
     return morph_vector_dot(&stokes->space, in, out);
 }
+
+/* The pressure gets IDENTITY at least, and a velocity about as much as one sweep of the smoother
+ * gives it. That is more, unless a wall is much nearer than half a voxel. */
+double morph_stokes_least_response(const morph_stokes *stokes) {
+    return IDENTITY / (stokes->options->solve.walls.field ? 20 : 2);
+}

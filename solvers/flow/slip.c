@@ -96,7 +96,8 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
     complete_conditions(summary.voxel_size, slip);
     slip->pore_size = 2 * summary.porosity / surface.specific_surface;
     const double rise_in_a_slit = 6 * slip->conditions.length / slip->pore_size;
-    *tolerance = fmin(summary.tolerance, fmax(BETA_TOLERANCE * rise_in_a_slit, FINEST_TOLERANCE));
+    *tolerance =
+        fmin(summary.tolerance, fmax(BETA_TOLERANCE * rise_in_a_slit, FINEST_TOLERANCE)) / 2;
     return NULL;
 }
 
@@ -112,9 +113,10 @@ morph_error *morph_slip_solve(const morph_labels *labels, const morph_flow_optio
         error = morph_flow_solve(labels, &with, &slip->slipping);
     if (!error)
         error = morph_flow_solve(labels, &without, &slip->sticking);
+    slip->slipping.summary.tolerance *= 2;
     for (int axis = 0; axis < 3 && !error; axis++)
-        morph_convergence_add(&slip->slipping.summary.axis[axis],
-                              slip->sticking.summary.axis[axis]);
+        morph_convergence_chain(&slip->slipping.summary.axis[axis],
+                                slip->sticking.summary.axis[axis]);
     return error;
 }
 

@@ -29,8 +29,8 @@ typedef struct {
     morph_flow slipping, sticking;
 } morph_slip;
 
-/* Solves with and without slip. The fields are those with it, and `slipping` has the worse
- * convergence of both. There can be no team, `method` or `walls`. */
+/* Solves with and without slip. The fields are those with it, and the error of `slipping` is the
+ * sum of both, which covers their ratio. There can be no team, `method` or `walls`. */
 MORPH_MUST_USE morph_error *morph_slip_solve(const morph_labels *labels,
                                              const morph_flow_options *options,
                                              const morph_slip_options *conditions,

@@ -5,6 +5,7 @@
 #include "libmorph/core/simd.h"
 #include "solvers/engines/voxel/tensor_internal.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct {
@@ -12,12 +13,23 @@ typedef struct {
     const double *across;
     void *solution; /* the stokes's `x`, or its twin in doubles */
     morph_flow_means means;
-    /* Of the last fresh residual: what it adds to the total flux, and its plain squared norm. */
-    double correction, square, first_square;
+    double correction; /* what the last fresh residual adds to the total flux */
 } solver;
 
 /* The first-order figures, in order. Each axis across the force adds its velocity and gradient. */
 enum { TORTUOSITY, GRADIENT, ACROSS };
+
+/* Every error in the field adds to the mean speed, so that the tortuosity settles evenly, and needs
+ * only this share of the usual margin. */
+static const double STEADY_SHARE = 0.5;
+
+/* The flux that moved walls add is of first order too, and comes last. Its error stands for that of
+ * the other corrections for those walls as well. */
+static const double WALL_MARGIN = 2;
+
+/* The force does as much work as the flow dissipates, but for the work of the residual. That has
+ * been up to 1.3 times the root of the energy's error. */
+static const double IMBALANCE = 10;
 
 static const morph_stokes_operator *operator_of(const morph_stokes *stokes) {
     return stokes->wide ? &morph_stokes_double : &morph_stokes_single;
@@ -77,8 +89,6 @@ static morph_error *refresh(void *context, void *residual) {
     morph_vector_clear(&stokes->space, residual);
     const double work = operator_of(stokes)->apply(stokes, s->solution, true, -1, 0, residual);
     s->correction = (work + sum_along(stokes, residual, stokes->wide) / 2) / MORPH_EQUATION_SCALE;
-    s->square = morph_vector_dot(&stokes->space, residual, residual);
-    s->first_square = s->first_square > 0 ? s->first_square : s->square;
     return NULL;
 }
 
@@ -87,23 +97,29 @@ static void add_figure(morph_figures *figures, double value, double scale) {
     figures->scale[figures->count++] = scale;
 }
 
+static morph_error *find_means(solver *s) {
+    const morph_stokes *stokes = s->stokes;
+    if (stokes->wide)
+        morph_convert_values(s->solution, MORPH_F64, stokes->x, MORPH_F32, stokes->space.length);
+    return morph_stokes_measure(stokes, &s->means);
+}
+
 static morph_error *measure(void *context, double gain, bool in_sight, morph_figures *figures) {
     (void)gain;
     solver *s = context;
     const morph_stokes *stokes = s->stokes;
-    if (!in_sight) {
+    if (!in_sight || stokes->for_field) {
         figures->energy = MORPH_EQUATION_SCALE * sum_along(stokes, s->solution, stokes->wide);
         return NULL;
     }
-    if (stokes->wide)
-        morph_convert_values(s->solution, MORPH_F64, stokes->x, MORPH_F32, stokes->space.length);
     const morph_flow_means *means = &s->means;
-    morph_error *error = morph_stokes_measure(stokes, &s->means);
+    morph_error *error = find_means(s);
     const double tortuosity = means->speed / means->velocity[stokes->axis],
                  fall = -means->gradient[stokes->axis],
                  own = MORPH_LATTICE_VISCOSITY * fabs(means->flux / fall);
     figures->energy = MORPH_EQUATION_SCALE * means->flux * cells_of(stokes);
-    add_figure(figures, tortuosity, tortuosity);
+    add_figure(figures, STEADY_SHARE * tortuosity, tortuosity);
+    figures->inherits[GRADIENT] = stokes->options->boundary != MORPH_FLOW_PERIODIC;
     add_figure(figures, fall, fabs(fall));
     for (int axis = 0; axis < 3; axis++)
         if (s->across[axis] != 0) {
@@ -112,14 +128,23 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
                        means->flux * morph_share_across(own, other));
             add_figure(figures, means->gradient[axis], fabs(fall) * morph_share_across(other, own));
         }
+    if (stokes->wall_terms) {
+        const double added = morph_stokes_wall_flux(stokes) / cells_of(stokes);
+        figures->inherits[figures->count] = true;
+        add_figure(figures, added, (means->flux + added) / WALL_MARGIN);
+    }
     return error;
 }
 
-static bool is_physical(const solver *s, double error) {
+/* The fluid runs down the pressure, along paths no shorter than straight ones, and its work
+ * balances. */
+static bool is_physical(const solver *s, double energy_error) {
     const morph_flow_means *means = &s->means;
-    const int axis = s->stokes->axis;
-    (void)error;
-    return means->flux > 0 && means->velocity[axis] > 0 && means->gradient[axis] < 0;
+    const double along = means->velocity[s->stokes->axis];
+    return means->flux > 0 && along > 0 && means->gradient[s->stokes->axis] < 0 &&
+           means->speed >= along * (1 - FLT_EPSILON) &&
+           fabs(s->correction) <=
+               IMBALANCE * sqrt(energy_error) * means->flux * cells_of(s->stokes);
 }
 
 static morph_error *set_up(morph_stokes *stokes) {
@@ -149,20 +174,26 @@ static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
         return error;
     morph_pool pool = {0};
     s->solution = stokes->wide ? morph_vector(&stokes->space, &pool) : stokes->x;
-    const morph_goal goal =
-        morph_solve_goal(&stokes->options->solve, tolerance, convergence->iterations,
-                         morph_stage_along(stokes->box.axis));
+    morph_goal goal = morph_solve_goal(
+        &stokes->options->solve, stokes->for_field ? tolerance * tolerance : tolerance,
+        convergence->iterations, morph_stage_along(stokes->box.axis));
+    goal.caution = morph_caution_for(stokes->grid.layout.nodes);
     error = morph_pool_check(&pool);
     if (!error) {
         morph_vector_clear(&stokes->space, s->solution);
         error = morph_iterate(
-            &(morph_system){&morph_minres, &stokes->space, s, apply, .precondition = precondition},
+            &(morph_system){&morph_minres, &stokes->space, s, apply, precondition,
+                            .least_response = morph_stokes_least_response(stokes)},
             &(morph_judge){s, refresh, .measure = measure}, &goal, s->solution, outcome);
+    }
+    if (!error && stokes->for_field) {
+        outcome->convergence.error = sqrt(outcome->energy_error);
+        error = find_means(s);
     }
     morph_pool_release(&pool);
     outcome->convergence.iterations += convergence->iterations;
     *convergence = outcome->convergence;
-    morph_require_physics(is_physical(s, convergence->error), convergence);
+    morph_require_physics(is_physical(s, outcome->energy_error), convergence);
     return error;
 }
 
@@ -183,11 +214,14 @@ static void note_errors(const solver *s, const morph_outcome *outcome, morph_sto
     const int along = s->stokes->axis;
     run->velocity_error[along] = outcome->energy_error * run->means.flux;
     run->gradient_error[along] = outcome->figure_error[GRADIENT];
-    for (int axis = 0, figure = ACROSS; axis < 3; axis++)
+    int figure = ACROSS;
+    for (int axis = 0; axis < 3; axis++)
         if (s->across[axis] != 0) {
             run->velocity_error[axis] = outcome->figure_error[figure++];
             run->gradient_error[axis] = outcome->figure_error[figure++];
         }
+    if (s->stokes->wall_terms)
+        run->velocity_error[along] += WALL_MARGIN * outcome->figure_error[figure];
 }
 
 morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const double across[3],

@@ -32,8 +32,9 @@ typedef struct {
     morph_flow_box box;
     morph_grid grid;
     morph_edge edge[3];
-    int axis;  /* of the force */
-    bool flat; /* a 2D image: nothing moves along y */
+    int axis;       /* of the force */
+    bool flat;      /* a 2D image: nothing moves along y */
+    bool for_field; /* see field_internal.h */
     /* NULL, or for each node a symmetric matrix that multiplies u and adds to its momentum: six
      * vectors, in the order of morph_symmetric_entry(). */
     float *wall_terms;
@@ -64,6 +65,9 @@ extern const morph_stokes_operator morph_stokes_single, morph_stokes_double;
 /* Sets `wall_terms` for walls between voxel centres. */
 morph_error *morph_stokes_place_walls(morph_stokes *stokes);
 
+/* What `wall_terms` add to the sum of u along the force. */
+double morph_stokes_wall_flux(const morph_stokes *stokes);
+
 /* Corrects the solved velocity for those walls. `total_flux` is the sum of u along the force. */
 morph_error *morph_stokes_finish_walls(morph_stokes *stokes, double total_flux);
 
@@ -79,6 +83,8 @@ morph_error *morph_stokes_finish_slip(morph_stokes *stokes);
 /* out = a symmetric positive approximation of the inverse, applied to `in`. Returns in.out. */
 morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes);
 double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out);
+/* As in morph_system. */
+double morph_stokes_least_response(const morph_stokes *stokes);
 
 /* Means over the sample, with the solid counted as still. */
 typedef struct {

@@ -151,6 +151,27 @@ static void correct_batch(void *context, const morph_batch *batch) {
     }
 }
 
+static void sum_wall_flux(void *context, morph_share share) {
+    const morph_stokes *stokes = context;
+    for (int j = 0; j < 3; j++) {
+        const float *u = morph_stokes_part(stokes, stokes->x, j),
+                    *term = morph_stokes_part(stokes, stokes->wall_terms,
+                                              morph_symmetric_entry(stokes->axis, j));
+        for (int32_t z = share.planes.from; z < share.planes.to; z++)
+            for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+                const morph_range nodes = stokes->grid.layout.plane[z][colour];
+                for (int32_t node = nodes.from; node < nodes.to; node++)
+                    share.sums[0] += (double)term[node] * u[node];
+            }
+    }
+}
+
+double morph_stokes_wall_flux(const morph_stokes *stokes) {
+    double sum;
+    morph_layout_run(&stokes->grid.layout, sum_wall_flux, (void *)stokes, &sum, 1);
+    return sum / (2 * MORPH_EQUATION_SCALE);
+}
+
 morph_error *morph_stokes_finish_slip(morph_stokes *stokes) {
     return morph_grid_walk(&stokes->grid, &(morph_walk){.visit = correct_batch,
                                                         .context = &(finisher){stokes, NULL, 1}});

@@ -19,10 +19,16 @@ static void equip(morph_krylov *k) {
     s->image = k->system->varying ? morph_vector(space, k->pool) : s->correction;
 }
 
+static morph_stop_reason precondition(morph_krylov *k) {
+    const state *s = k->state;
+    k->square = k->system->precondition(k->system->context, k->residual, s->correction);
+    return morph_krylov_check_square(k->square);
+}
+
 static morph_stop_reason start(morph_krylov *k) {
     state *s = k->state;
     s->square = s->curvature = 0;
-    return MORPH_STEP_TAKEN;
+    return precondition(k);
 }
 
 static void choose_direction(const morph_system *system, state *s, double square) {
@@ -44,9 +50,10 @@ static morph_stop_reason step(morph_krylov *k) {
     const morph_system *system = k->system;
     state *s = k->state;
     k->gain = 0;
-    const double square = system->precondition(system->context, k->residual, s->correction);
-    if (!(square > 0) || isinf(square))
-        return morph_krylov_check_square(square);
+    const morph_stop_reason trouble = s->curvature == 0 ? MORPH_STEP_TAKEN : precondition(k);
+    const double square = k->square;
+    if (trouble || square == 0)
+        return trouble;
     choose_direction(system, s, square);
     s->square = square;
     s->curvature = system->apply(system->context, s->direction, 0, s->image);

@@ -15,3 +15,8 @@ void morph_convergence_add(morph_convergence *worst, morph_convergence next) {
     worst->iterations = next.iterations > worst->iterations ? next.iterations : worst->iterations;
     worst->error = fmax(worst->error, isnan(next.error) ? INFINITY : next.error);
 }
+
+void morph_convergence_chain(morph_convergence *both, morph_convergence next) {
+    next.error += both->error;
+    morph_convergence_add(both, next);
+}

@@ -29,4 +29,7 @@ typedef struct {
 /* Folds one more solve into the worst so far. */
 void morph_convergence_add(morph_convergence *worst, morph_convergence next);
 
+/* The same for a figure that depends on both solves, so that their errors add up. */
+void morph_convergence_chain(morph_convergence *both, morph_convergence next);
+
 #endif

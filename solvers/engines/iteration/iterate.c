@@ -14,6 +14,15 @@ static const double IN_SIGHT = 1000;
 static const double PROGRESS = 0.7;
 enum { FRUITLESS_VERDICTS = 3 };
 
+/* A true bound is some times the error, so the steps start out with this much to spare. One that is
+ * more than LOOSEST times their estimate has seen something that they have missed. */
+static const double FIRST_MISTRUST = 10, LOOSEST = 15;
+
+/* With full caution a figure's error is so many times larger, and gains this share of the field's,
+ * for a slow mode that has not moved it yet. These and the margins of history.c left the true error
+ * below 0.7 of the tolerance in 2,000 flows through random media, each at seven tolerances. */
+static const double CAUTIOUS_MARGIN = 2, UNSEEN = 0.1, FEW_NODES = 1e4;
+
 typedef struct {
     const morph_system *system;
     const morph_judge *judge;
@@ -33,6 +42,10 @@ double morph_share_done(double error, double tolerance) {
     return error < 1 && error > 0 ? fmin(log(error) / log(tolerance), 1) : error == 0;
 }
 
+double morph_caution_for(int64_t nodes) {
+    return 1 / sqrt(1 + (double)nodes / FEW_NODES);
+}
+
 static const morph_figures *latest(const solve *s) {
     return &s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures;
 }
@@ -41,6 +54,8 @@ static double remaining_of(const solve *s) {
     return isnan(s->krylov.remaining) ? morph_history_remaining(&s->history) : s->krylov.remaining;
 }
 
+/* For MINRES, r.A^-1 r is at most r.M r over the least eigenvalue, which the steps approach from
+ * above. */
 static double energy_error_of(const solve *s, double remaining) {
     if (s->system->method != &morph_minres || remaining == 0)
         return s->mistrust * remaining;
@@ -50,19 +65,28 @@ static double energy_error_of(const solve *s, double remaining) {
 /* Sets the outcome's errors. Returns how many times its tolerance the worst is. */
 static double assess(solve *s, double remaining, double energy_error) {
     const morph_figures *figures = latest(s);
+    const morph_goal *goal = s->goal;
     morph_outcome *outcome = s->outcome;
     const double least = figures->energy - energy_error;
     outcome->energy_error = isinf(figures->energy) || energy_error == 0 ? 0
                             : least > 0                                 ? energy_error / least
                                                                         : INFINITY;
-    morph_history_figure_errors(&s->history, remaining, outcome->figure_error);
+    morph_history_figure_errors(
+        &s->history, s->judge->bound ? fmax(remaining, energy_error / LOOSEST) : remaining,
+        outcome->figure_error);
     double worst = 0;
-    for (int i = 0; i < figures->count; i++)
-        worst = fmax(worst, figures->scale[i] > 0 ? outcome->figure_error[i] / figures->scale[i]
-                                                  : INFINITY);
+    for (int i = 0; i < figures->count; i++) {
+        const double scale = figures->scale[i];
+        double *error = &outcome->figure_error[i];
+        if (goal->caution > 0)
+            *error += goal->caution *
+                      (CAUTIOUS_MARGIN * *error + UNSEEN * sqrt(outcome->energy_error) * scale);
+        worst = fmax(worst, scale > 0 && *error >= 0
+                                ? *error / scale + figures->inherits[i] * outcome->energy_error
+                                : INFINITY);
+    }
     outcome->convergence.error = fmax(outcome->energy_error, worst);
     outcome->fall = sqrt(remaining / s->first_square);
-    const morph_goal *goal = s->goal;
     return fmax(outcome->energy_error / goal->tolerance,
                 worst / fmax(goal->tolerance, goal->figure_tolerance));
 }
@@ -71,10 +95,19 @@ static morph_error *measure(solve *s, double gain) {
     morph_figures figures = {0};
     morph_error *error = s->judge->measure(s->judge->context, gain, s->in_sight, &figures);
     if (gain > 0 || s->history.count == 0)
-        morph_history_add(&s->history, gain, &figures);
+        morph_history_add(&s->history, gain, s->krylov.square, &figures);
     else
         s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures = figures;
     return error;
+}
+
+/* Whether the preconditioner overlooks a part of the fresh residual. */
+static bool is_blind(const solve *s) {
+    const double least = s->system->least_response, square = s->krylov.square;
+    if (least == 0 && square != 0)
+        return false;
+    const double plain = morph_vector_dot(s->system->space, s->residual, s->residual);
+    return plain > 0 && square <= least * plain;
 }
 
 /* Starts the method from a fresh residual. */
@@ -90,6 +123,9 @@ static morph_error *restart(solve *s) {
     if ((error = morph_pool_check(&s->workspace)))
         return error;
     s->trouble = morph_krylov_start(&s->krylov);
+    morph_history_restart(&s->history, s->krylov.square);
+    if (!s->trouble && is_blind(s))
+        s->trouble = MORPH_STOP_INDEFINITE_PRECONDITIONER;
     if (isnan(s->first_square))
         s->first_square = s->krylov.remaining;
     return NULL;
@@ -144,7 +180,9 @@ static morph_error *verify(solve *s, double *excess) {
     if (judge->bound) {
         remaining = fmin(remaining, bound);
         s->mistrust = fmax(s->mistrust, remaining > 0 ? 1.5 * bound / remaining : 0);
-    }
+    } else if (isnan(s->krylov.remaining))
+        remaining =
+            s->krylov.square == 0 ? 0 : fmax(remaining, s->history.reach * s->krylov.square);
     *excess = assess(s, remaining, judge->bound ? bound : energy_error_of(s, remaining));
     return NULL;
 }
@@ -192,7 +230,7 @@ morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
                x,
                .least_eigenvalue = NAN,
                .first_square = NAN,
-               .mistrust = judge->bound ? 10 : 1};
+               .mistrust = judge->bound ? FIRST_MISTRUST : 1};
     morph_error *error = run(&s);
     morph_pool_release(&s.workspace);
     return error;

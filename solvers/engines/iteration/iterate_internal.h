@@ -20,6 +20,8 @@ typedef struct {
     /* Figures whose errors are of first order in the residual, and what each is relative to. */
     int count;
     double value[MORPH_MAX_FIGURES], scale[MORPH_MAX_FIGURES];
+    bool inherits[MORPH_MAX_FIGURES]; /* it is reported over the energy, whose error adds to its own
+                                       */
 } morph_figures;
 
 typedef struct {
@@ -43,6 +45,8 @@ typedef struct {
     int64_t max_iterations;
     /* If not 0, a residual that has hardly fallen in so many steps has stagnated. */
     int patience;
+    /* From 0 to 1: how far to fear that the first-order figures hang on a few slow modes. */
+    double caution;
     const morph_progress *progress;
     const char *stage;
 } morph_goal;
@@ -62,6 +66,11 @@ MORPH_MUST_USE morph_error *morph_iterate(const morph_system *system, const morp
 static inline bool morph_is_worth_retrying(morph_convergence convergence) {
     return !convergence.converged && convergence.reason != MORPH_STOP_ITERATION_LIMIT;
 }
+
+/* The caution for a grid of so many nodes. On a large one the errors of many pores cancel in a
+ * mean.
+ */
+double morph_caution_for(int64_t nodes);
 
 /* How much of the way from an error of 1 to `tolerance` lies behind, for a progress bar. */
 double morph_share_done(double error, double tolerance);

@@ -4,7 +4,9 @@
 
 morph_krylov morph_krylov_create(const morph_system *system, void *x, void *residual,
                                  morph_pool *pool) {
-    morph_krylov k = {system, x, residual, .remaining = NAN, .least_eigenvalue = NAN, .pool = pool};
+    morph_krylov k = {
+        system,      x, residual, .remaining = NAN, .square = NAN, .least_eigenvalue = NAN,
+        .pool = pool};
     system->method->equip(&k);
     return k;
 }

@@ -33,12 +33,15 @@ typedef struct {
     const morph_krylov_method *method;
     const morph_space *space;
     void *context;
-    /* product = A x + keep product, where `keep` is 0 but in MINRES. Returns x.product. */
+    /* product = A x + keep product, where `keep` is 0 but in MINRES. Returns x.product,
+     * which GCR does not use. */
     double (*apply)(void *context, void *x, double keep, void *product);
-    /* correction = M residual. Returns residual.correction. */
+    /* correction = M residual. Returns residual.correction, which GCR does not use either. */
     double (*precondition)(void *context, const void *residual, void *correction);
     bool varying;   /* M is not one linear operator */
     int directions; /* that GCR remembers, up to MORPH_MAX_DOTS */
+    /* MINRES sees the residual through M alone. If M is sound, r.M r is at least this times r.r. */
+    double least_response;
 } morph_system;
 
 struct morph_krylov {
@@ -47,6 +50,7 @@ struct morph_krylov {
     /* The squared norm that the method lowers: what the last step took off it, and what is left.
      * Conjugate gradients cannot tell the latter, and give NaN. */
     double gain, remaining;
+    double square; /* r.M r, at the start or before the last step; NaN in GCR */
     /* The least size of an eigenvalue of M A that has shown itself since the start; MINRES only. */
     double least_eigenvalue;
     void *state;

@@ -40,7 +40,7 @@ static morph_stop_reason start(morph_krylov *k) {
     state *s = k->state;
     if (s->v != k->residual)
         swap(&s->v, &s->v_old);
-    k->remaining = k->system->precondition(k->system->context, s->v, s->z);
+    k->square = k->remaining = k->system->precondition(k->system->context, s->v, s->z);
     s->residual = s->norm = sqrt(k->remaining);
     s->norm_old = INFINITY;
     s->w_scale = s->w_old_scale = s->sine[0] = s->sine[1] = 0;
@@ -119,6 +119,7 @@ static morph_stop_reason step(morph_krylov *k) {
     morph_vector_update(system->space, &(morph_combination){k->x, 1, {s->w}, {advance / length}},
                         1);
     s->residual *= -s->sine[0];
+    k->square = k->remaining;
     k->gain = advance * advance;
     k->remaining = s->residual * s->residual;
     k->least_eigenvalue = least_singular_value(s, length, above, farther);

@@ -148,7 +148,7 @@ MORPH_VECTORIZED static void pass_up(void *context, morph_share share) {
     EACH_GROUP(g, fine->level, share.planes) {
         floats left, ground;
         drain(s, g, &left, &ground);
-        EACH_NODE(lane, g) {
+        EACH_NODE (lane, g) {
             const int32_t aggregate = parent[g.node + lane];
             const uint8_t before = rank[g.node + lane] = children[aggregate];
             children[aggregate] = before + (before <= SIZE);
@@ -181,8 +181,9 @@ MORPH_INLINE floats drops_across(const morph_routing *coarse, const uint32_t *sl
     floats drop = where(leave, (floats)BY_LANE(DROP));
     const integers unknown = (0x7f800000 - ((integers)drop & INT32_MAX)) >> 31;
     if (any(unknown))
-        EACH_LANE(lane)
-        if (unknown[lane]) drop[lane] = (float)drop_between(coarse, own[lane], other[lane]);
+        EACH_LANE (lane)
+            if (unknown[lane])
+                drop[lane] = (float)drop_between(coarse, own[lane], other[lane]);
     return drop;
 }
 
@@ -222,7 +223,7 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, const coarse
             dissipation += weight * drop * drop / 2;
         }
     }
-    EACH_NODE(lane, g) {
+    EACH_NODE (lane, g) {
         const uint32_t place = place_of(plane, own[lane]), b = fine->rank[g.node + lane] % SIZE;
         float *entry = (float *)plane->group[place / MORPH_LANES].entry[b] + place % MORPH_LANES;
         UNROLLED for (int a = 0; kept && a < SIZE - 1; a++) entry[a * MORPH_LANES] = row[a][lane];
@@ -266,7 +267,7 @@ MORPH_INLINE doubles even_out(aggregates *all, bool with_potentials) {
 static int64_t keep_potentials(const morph_routing *fine, morph_range planes,
                                const coarse_plane *plane) {
     int64_t unsolved = 0;
-    EACH_GROUP(g, fine->level, planes) EACH_NODE(lane, g) {
+    EACH_GROUP(g, fine->level, planes) EACH_NODE (lane, g) {
         const int32_t node = g.node + lane;
         const uint32_t place = place_of(plane, fine->level->parent[node]);
         if (morph_is_in_large_aggregate(fine, node))
@@ -303,7 +304,8 @@ MORPH_VECTORIZED static void pass_down(void *context, morph_share share) {
         share.sums[UNSOLVED] += (double)keep_potentials(fine, planes, &plane);
         memset(plane.group, 0, (size_t)groups * sizeof *plane.group);
     }
-    EACH_LANE(lane) share.sums[DISSIPATION] += across[lane] + within[lane];
+    EACH_LANE (lane)
+        share.sums[DISSIPATION] += across[lane] + within[lane];
 }
 
 /* On the last level each node drains all of its source, or floats and has none but rounding. */
@@ -312,8 +314,8 @@ static void drain_last(void *context, morph_share share) {
     EACH_GROUP(g, s->routing->level, share.planes) {
         floats left, ground;
         const floats shunt = drain(s, g, &left, &ground);
-        EACH_LANE(lane)
-        share.sums[DISSIPATION] += (double)shunt[lane] * ground[lane] * ground[lane];
+        EACH_LANE (lane)
+            share.sums[DISSIPATION] += (double)shunt[lane] * ground[lane] * ground[lane];
         if (s->routing->ground)
             *(floats *)(s->routing->ground + g.node) = ground;
     }
@@ -334,18 +336,20 @@ MORPH_VECTORIZED static void tabulate_drops(void *context, morph_share share) {
                            stay = equal(other, *(const integers *)own) & linked;
             floats drop = drops_across(routing + 1, slot, own, other, linked & ~stay);
             if (any(stay))
-                EACH_LANE(lane)
-                if (stay[lane]) drop[lane] = (float)drop_within(
-                    routing, g.node + lane,
-                    (int32_t)slot[0] + (slot[1] & 1 ? morph_slot_offset(slot[2], lane) : lane));
+                EACH_LANE (lane)
+                    if (stay[lane])
+                        drop[lane] = (float)drop_within(
+                            routing, g.node + lane,
+                            (int32_t)slot[0] +
+                                (slot[1] & 1 ? morph_slot_offset(slot[2], lane) : lane));
             /* All ones is a NaN. */
             through[face] =
                 (floats)((integers)through[face] | (integers)drop | (seen[face] & linked));
             seen[face] |= linked;
         }
-        EACH_LANE(lane)
-        UNROLLED for (int face = 0; face < MORPH_FACES; face++)
-            routing->drop[g.node + lane][face] = through[face][lane];
+        EACH_LANE (lane)
+            UNROLLED for (int face = 0; face < MORPH_FACES; face++)
+                routing->drop[g.node + lane][face] = through[face][lane];
     }
 }
 

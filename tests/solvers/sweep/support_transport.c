@@ -103,12 +103,12 @@ static morph_error *let_slip(const sweep_sample *sample, double tolerance, sweep
     return error;
 }
 
-/* A fifth of the gases rest. The others reach a Peclet number of 3 on one voxel. */
+/* A fifth of the gases rest. The others reach a Peclet number of 10 on one voxel. */
 static morph_error *exchange_heat(const sweep_sample *sample, double tolerance,
                                   sweep_answer *answer) {
     const double draw = sweep_draw(sample, PECLET);
     morph_exchange_options options = {sweep_choose(sample, BOUNDARY, 2),
-                                      {draw < 0.2 ? 0 : 3 * pow(1000, draw - 1)},
+                                      {draw < 0.2 ? 0 : 10 * pow(1e4, draw - 1)},
                                       .length = 1,
                                       .solve = options_for(sample, tolerance)};
     morph_volume surface = {0};
