@@ -177,9 +177,7 @@ int main(int argc, char **argv) {
     list_frequencies();
     morph_result *remarks = morph_result_create();
     build_stack(remarks);
-    for (int i = 0; morph_result_warning(remarks, i); i++)
-        cli_warn("%s", morph_result_warning(remarks, i));
-    morph_result_free(remarks);
+    cli_pass_warnings(remarks);
 
     morph_output output;
     cli_check(morph_output_open(cli.output, &output));

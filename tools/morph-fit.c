@@ -61,14 +61,6 @@ static double porosity_of(double x) {
     return solid_list ? 1 - x : x;
 }
 
-static void warn_of(const morph_law_quality *quality) {
-    if (quality->outside_bounds > 0)
-        cli_warn("%lld of %lld points lie outside the series and parallel bounds; check --phase",
-                 (long long)quality->outside_bounds, (long long)quality->points);
-    if (quality->at_limit)
-        cli_warn("the parameter is at the end of its range, so the law may not suit these points");
-}
-
 static void fit(morph_rows *rows, morph_pairs *pairs, morph_law_quality *quality) {
     cli_read_rows(rows);
     const char *usual = law.kind == MORPH_LAW_KOZENY_CARMAN ? "permeability" : "effective";
@@ -79,7 +71,9 @@ static void fit(morph_rows *rows, morph_pairs *pairs, morph_law_quality *quality
     for (int64_t i = 0; i < pairs->count; i++)
         pairs->x[i] = porosity_of(pairs->x[i]);
     cli_check_input(morph_law_fit(&law, pairs->x, pairs->y, pairs->count, quality));
-    warn_of(quality);
+    morph_result *remarks = morph_result_create();
+    morph_law_warn(quality, remarks);
+    cli_pass_warnings(remarks);
 }
 
 static void predict(const morph_sample *fitted, const char *unit, morph_result *result) {
@@ -127,6 +121,7 @@ int main(int argc, char **argv) {
         fit(&rows, &pairs, &quality);
     const morph_sample fitted = morph_sample_describe(pairs.x, pairs.count, 0.95);
     morph_result *result = cli_result(NULL);
+    cli_collect_warnings(result);
     morph_law_describe(&law, given ? NULL : &quality, pairs.unit, result);
     if (predicted_at.count > 0)
         predict(&fitted, pairs.unit, result);

@@ -80,48 +80,21 @@ static void write_intrusion(morph_csv *csv, const void *context) {
     }
 }
 
-static void add_statistics(morph_result *result, const morph_sizes *sizes) {
-    const double mean = morph_sizes_moment(sizes, 1), median = morph_sizes_quantile(sizes, 0.5);
-    cli_result_length(result, "mean_diameter", mean, voxel, 1);
-    cli_result_length(result, "standard_deviation",
-                      sqrt(fabs(morph_sizes_moment(sizes, 2) - mean * mean)), voxel, 1);
-    cli_result_length(result, "d10", morph_sizes_quantile(sizes, 0.1), voxel, 1);
-    cli_result_length(result, "d50", median, voxel, 1);
-    cli_result_length(result, "d90", morph_sizes_quantile(sizes, 0.9), voxel, 1);
-    cli_result_length(result, "max_diameter", morph_sizes_quantile(sizes, 1), voxel, 1);
-    const int64_t *box = sizes->map.header.size;
-    const double side =
-        fmin(fmin((double)box[0], (double)box[1]), box[2] > 1 ? (double)box[2] : INFINITY);
-    if (chord_axis < 0 && median > side / 2)
-        morph_result_warn(result, "the median size is over half the box, whose faces do not stop a "
-                                  "ball, so the sizes may be too large; use a larger volume");
-    if (median < 4)
-        morph_result_warn(result, "the median size is under 4 voxels, and sizes are only good to "
-                                  "about one; scan at a finer resolution");
-}
-
 static void measure_chords(morph_result *result, study *found) {
     double cut = 0;
     cli_check_input(morph_chord_lengths(&found->region, chord_axis, &found->sizes, &cut));
-    add_statistics(result, &found->sizes);
-    cli_result_length(result, "mean_chord", 1 / morph_sizes_moment(&found->sizes, -1), voxel, 1);
-    morph_result_number(result, "cut_fraction", cut, "1");
-    if (cut > 0.25)
-        morph_result_warn(result,
-                          "%.0f %% of the phase lies on chords that the box cuts short, so "
-                          "the lengths are too low",
-                          100 * cut);
+    morph_chords_describe(&found->sizes, cut, voxel, result);
 }
 
 static void measure_intrusion(morph_result *result, study *found) {
     double critical = 0;
     cli_check_input(morph_intrusion(&found->region, intrusion_axis, reverse, cli_progress(),
                                     &found->sizes, &critical));
-    add_statistics(result, &found->sizes);
+    morph_sizes_describe(&found->sizes, voxel, result);
     morph_result_number(result, "reached_fraction",
                         (double)found->sizes.total / (double)morph_region_voxels(&found->region),
                         "1");
-    cli_result_length(result, "critical_diameter", critical, voxel, 1);
+    morph_result_length(result, "critical_diameter", critical, voxel, 1);
     morph_result_number(result, "breakthrough_pressure", pressure_at(&found->region, critical),
                         "Pa");
     if (critical == 0)
@@ -168,7 +141,7 @@ int main(int argc, char **argv) {
         measure_intrusion(result, &found);
     } else {
         cli_check_input(morph_local_thickness(&found.region, cli_progress(), &found.sizes));
-        add_statistics(result, &found.sizes);
+        morph_sizes_describe(&found.sizes, voxel, result);
     }
     if (map_path)
         write_map(&found.sizes.map);

@@ -66,14 +66,12 @@ static const cli_tool tool = {
 static void settle_lengths(void) {
     if (length_count == 2 && settings.size[2] > 1)
         cli_usage_error("--length gives two lengths for three axes; give one or three");
-    for (int axis = 0; axis < (settings.size[2] > 1 ? 3 : 2); axis++) {
+    for (int axis = 0; axis < (settings.size[2] > 1 ? 3 : 2); axis++)
         cli_check(morph_length_in_voxels(lengths[length_count > 1 ? axis : 0], voxel_size[axis],
                                          &settings.length[axis]));
-        if (settings.size[axis] > 1 && settings.length[axis] > (double)settings.size[axis] / 3)
-            cli_warn("the length along %s is over a third of the size, so the field is correlated "
-                     "with its own periodic copies",
-                     morph_axis_names[axis]);
-    }
+    morph_result *remarks = morph_result_create();
+    morph_field_warn(&settings, remarks);
+    cli_pass_warnings(remarks);
 }
 
 int main(int argc, char **argv) {

@@ -75,13 +75,7 @@ static void describe_values(morph_result *result, morph_reader *reader) {
         morph_result_integer(result, "infinite_values", survey.infinite_values);
     }
     describe_phases(result, &survey.phases);
-    if (survey.nan_values + survey.infinite_values > 0)
-        morph_result_warn(result,
-                          "%" PRId64 " NaN and %" PRId64 " infinite values are left out of min, "
-                          "max and mean; morph-convert --nan replaces NaN",
-                          survey.nan_values, survey.infinite_values);
-    else if (survey.min == survey.max)
-        morph_result_note(result, "the image is constant: every voxel is %g", survey.min);
+    morph_survey_warn(&survey, result);
 }
 
 int main(int argc, char **argv) {

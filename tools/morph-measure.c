@@ -42,23 +42,12 @@ static const cli_tool tool = {
     .prints_result = true,
 };
 
-/* Returns the radius of fibres that would have this surface, taking the scarcer side as fibre. */
+/* Returns the radius of fibres that would have this surface. */
 static double add_surface(morph_result *result, const morph_region *region) {
     morph_surface surface;
     cli_check(morph_surface_measure(region, periodic, &surface));
-    const double fraction = morph_region_fraction(region);
-    const double voxels = (double)morph_header_voxels(morph_region_header(region));
-    const double radius = 2 * fmin(fraction, 1 - fraction) / surface.specific_surface;
-    cli_result_length(result, "specific_surface", surface.specific_surface, voxel, -1);
-    cli_result_length(result, "surface", surface.specific_surface * voxels, voxel, dimensions - 1);
-    cli_result_length(result, "mean_curvature", surface.mean_curvature, voxel, -1);
-    morph_result_integer(result, "euler", surface.euler);
-    morph_result_integer(result, "euler_by_corners", surface.euler_by_corners);
-    cli_result_length(result, "euler_density", (double)surface.euler / voxels, voxel, -dimensions);
-    if (radius < 1.5)
-        morph_result_warn(result, "the features are only a voxel or two wide, so the surface and "
-                                  "curvature depend on the resolution; filter noise or scan finer");
-    return radius;
+    morph_surface_describe(&surface, region, voxel, result);
+    return morph_surface_fibre_radius(&surface, region);
 }
 
 static void write_clusters(morph_csv *csv, const void *context) {
@@ -91,7 +80,7 @@ static void add_clusters(morph_result *result, const morph_region *region,
                 spanning[axis] += (double)cluster->voxels / total;
     }
     morph_result_integer(result, "clusters.count", clusters->count);
-    cli_result_length(result, "clusters.mean_volume", total / clusters->count, voxel, dimensions);
+    morph_result_length(result, "clusters.mean_volume", total / clusters->count, voxel, dimensions);
     morph_result_number(result, "clusters.largest_fraction", largest / total, "1");
     morph_result_axes(result, "clusters.spanning_fraction", spanning,
                       (bool[]){true, true, dimensions == 3}, "1");
@@ -127,8 +116,8 @@ static void add_correlation(morph_result *result, const morph_region *region,
     }
     morph_result_axes(result, "correlation_length", lengths, (bool[]){true, true, dimensions == 3},
                       scale.unit);
-    cli_result_length(result, "radial_correlation_length", correlation->length[MORPH_RADIAL], voxel,
-                      1);
+    morph_result_length(result, "radial_correlation_length", correlation->length[MORPH_RADIAL],
+                        voxel, 1);
 }
 
 static void add_orientation(morph_result *result, const morph_region *region, double radius) {

@@ -2,7 +2,6 @@
 #include "libmorph/morphology/porosity.h"
 #include "libmorph/result/csv.h"
 #include "tools/cli/cli.h"
-#include "tools/cli/histogram.h"
 
 static morph_grey_porosity_options grey;
 static bool from_histogram;
@@ -78,7 +77,9 @@ static void estimate_from_histogram(void) {
     const morph_bins bins = morph_histogram_bins(&histogram);
     morph_grey_porosity found;
     cli_check_input(morph_grey_porosity_find(&bins, &grey, &found));
-    cli_warn_about_histogram(slices, &histogram);
+    morph_result *remarks = morph_result_create();
+    morph_histogram_warn(&histogram, slices, remarks);
+    cli_pass_warnings(remarks);
     if (curve_path)
         write_curve(&bins, &found);
 

@@ -98,27 +98,6 @@ static void write_table(morph_csv *csv, const void *context) {
                       6);
 }
 
-static void describe(morph_result *result, const morph_rev *study) {
-    morph_result_text(result, "property", morph_rev_property_names[kind]);
-    morph_result_number(result, "value", study->value * value_scale().factor, value_scale().unit);
-    morph_result_number(result, "error", study->error, "1");
-    morph_result_number(result, "tolerance", tolerance, "1");
-    morph_result_flag(result, "representative", study->representative);
-    cli_result_length(result, "edge", study->edge, voxel, 1);
-    morph_result_number(result, "edge_voxels", study->edge, "voxel");
-    if (!study->representative && isfinite(study->edge))
-        morph_result_warn(result,
-                          "the volume is too small: its %s is only good to %.1f %%, and %g %% "
-                          "would need an edge of %.0f voxels or more",
-                          morph_rev_property_names[kind], 100 * study->error, 100 * tolerance,
-                          study->edge);
-    else if (!study->representative)
-        morph_result_warn(result, "the spread hardly falls with size: the sample is graded, or far "
-                                  "too small for its features; see morph-porosity --profile");
-    else if (study->edge == (double)study->level[0].edge)
-        morph_result_note(result, "the smallest size tried is enough; --sizes tries smaller ones");
-}
-
 static void write_crop(morph_result *result, const morph_labels *labels,
                        const morph_rev_options *plan, const morph_rev *study) {
     morph_box box;
@@ -128,12 +107,7 @@ static void write_crop(morph_result *result, const morph_labels *labels,
     cli_check(morph_labels_crop(labels, &box, &part));
     cli_write_labels(crop_path, &part);
     morph_labels_release(&part);
-    morph_result_integers(result, "crop.from", box.from, 3);
-    morph_result_integers(result, "crop.to", box.to, 3);
-    morph_result_number(result, "crop.value", value * value_scale().factor, value_scale().unit);
-    if (fabs(value / study->value - 1) > tolerance)
-        morph_result_warn(result,
-                          "no box tried came within the tolerance; the nearest was written");
+    morph_rev_describe_box(study, plan, &box, value, value_scale(), result);
 }
 
 int main(int argc, char **argv) {
@@ -162,7 +136,7 @@ int main(int argc, char **argv) {
 
     morph_result *result = cli_result(&labels.volume.header);
     morph_result_number(result, "porosity", morph_phases_fraction(&labels.phases, MORPH_PORE), "1");
-    describe(result, &study);
+    morph_rev_describe(&study, &plan, value_scale(), voxel, result);
     if (crop_path && study.representative)
         write_crop(result, &labels, &plan, &study);
     cli_write_csv(table_path, write_table, &study);

@@ -2,7 +2,6 @@
 #include "libmorph/image/comparison.h"
 #include "libmorph/image/segment.h"
 #include "tools/cli/cli.h"
-#include "tools/cli/histogram.h"
 
 #include <math.h>
 #include <string.h>
@@ -87,7 +86,9 @@ static void take_names(morph_pool *pool) {
 static void print_comparison(morph_slices *slices, const morph_histogram *histogram) {
     morph_comparison comparison;
     cli_check_input(morph_comparison_make(histogram, segment.bright_pores, &comparison));
-    cli_warn_about_histogram(slices, histogram);
+    morph_result *remarks = morph_result_create();
+    morph_histogram_warn(histogram, slices, remarks);
+    cli_pass_warnings(remarks);
     if (cli.json) {
         morph_result *result = cli_result(morph_slices_header(slices));
         morph_comparison_describe(&comparison, result);
@@ -121,17 +122,9 @@ static void report(const morph_segment_summary *summary, const morph_header *hea
     if (cli_progress())
         fprintf(stderr, "\r\033[K%s: threshold %s, porosity %.4f\n", tool.name,
                 morph_header_note(header, "threshold"), reached);
-    if (cli_given("--porosity") && fabs(reached - porosity) > 0.005)
-        cli_warn("the nearest porosity that a threshold gives is %.4f, not %g; smooth the scan "
-                 "with morph-filter --gaussian 1 --float for finer steps",
-                 reached, porosity);
-    else if (reached == 0 || reached == 1)
-        cli_warn("%s voxel is pore; see the range of grey values with morph-info",
-                 reached == 0 ? "no" : "every");
-    if (summary->outside_share > 0)
-        cli_warn("the sample looks round, and the corners around it (%.0f %% of the volume) count "
-                 "as %s; cut them off first with morph-crop --inscribed",
-                 100 * summary->outside_share, summary->outside_label == 0 ? "pore" : "solid");
+    morph_result *remarks = morph_result_create();
+    morph_segment_warn(summary, header, cli_given("--porosity") ? porosity : NAN, remarks);
+    cli_pass_warnings(remarks);
 }
 
 static void write_labels(morph_slices **slices) {

@@ -142,11 +142,9 @@ static void write_scan(void) {
 static void write_labels(void) {
     morph_labels labels;
     cli_check(morph_shape_labels(&shape, &labels));
-    const double porosity = morph_phases_fraction(&labels.phases, MORPH_PORE);
-    if (shape.porosity > 0 && fabs(porosity - shape.porosity) > 0.01)
-        cli_warn(
-            "whole voxels and whole shapes give a porosity of %.4f; a larger size comes closer",
-            porosity);
+    morph_result *remarks = morph_result_create();
+    morph_shape_warn(&shape, &labels, remarks);
+    cli_pass_warnings(remarks);
     memcpy(labels.volume.header.voxel_size, voxel_size, sizeof voxel_size);
     cli_write_labels(cli.output, &labels);
     morph_labels_release(&labels);

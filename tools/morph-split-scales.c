@@ -1,8 +1,6 @@
 #include "libmorph/morphology/two_scale.h"
 #include "tools/cli/cli.h"
 
-#include <math.h>
-
 static double share = 0.1;
 static const char *wall_path;
 
@@ -28,17 +26,10 @@ static const cli_tool tool = {
 };
 
 static void write_wall(const morph_labels *labels, const morph_two_scale *scales) {
-    const long long edge = scales->wall.to[0] - scales->wall.from[0];
-    if (edge < 2)
-        cli_check_input(morph_fail(MORPH_BAD_DATA, "there is no wall to sample between the large "
-                                                   "pores; raise --small, or use a finer scan"));
     static morph_labels wall;
-    cli_check(morph_labels_crop(labels, &scales->wall, &wall));
-    const double porosity = morph_phases_fraction(&wall.phases, MORPH_PORE), noticeable = 0.03;
-    if (fabs(porosity - scales->wall_porosity) > noticeable)
-        cli_warn("the sample of the wall, %lld voxels across, has porosity %.3f but the whole wall "
-                 "%.3f; crop a more typical one",
-                 edge, porosity, scales->wall_porosity);
+    morph_result *remarks = morph_result_create();
+    cli_check_input(morph_two_scale_cut_wall(labels, scales, &wall, remarks));
+    cli_pass_warnings(remarks);
     cli_write_labels(wall_path, &wall);
     morph_labels_release(&wall);
 }
@@ -52,9 +43,9 @@ int main(int argc, char **argv) {
     static morph_two_scale scales;
     cli_read_labels(&labels);
     cli_check_input(morph_two_scale_split(&labels, share, &scales));
-    if (scales.small_pores == 0)
-        cli_warn("no pore is smaller than %g %% of the largest, so there is only one scale",
-                 100 * share);
+    morph_result *remarks = morph_result_create();
+    morph_two_scale_warn(&scales, share, remarks);
+    cli_pass_warnings(remarks);
     if (wall_path)
         write_wall(&labels, &scales);
     cli_write_labels(cli.output, &scales.coarse);

@@ -165,3 +165,13 @@ morph_error *morph_field_labels(const morph_field_options *options, double poros
     morph_volume_release(&field);
     return error;
 }
+
+void morph_field_warn(const morph_field_options *options, morph_result *remarks) {
+    for (int axis = 0; axis < 3; axis++)
+        if (options->size[axis] > 1 && options->length[axis] > (double)options->size[axis] / 3)
+            morph_result_warn(
+                remarks,
+                "the length along %s is over a third of the size, so the field is correlated "
+                "with its own periodic copies",
+                morph_axis_names[axis]);
+}

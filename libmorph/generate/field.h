@@ -2,6 +2,7 @@
 #ifndef MORPH_GENERATE_FIELD_H
 #define MORPH_GENERATE_FIELD_H
 
+#include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 
 /* With r the distance in correlation lengths. */
@@ -43,5 +44,8 @@ MORPH_MUST_USE morph_error *morph_field_excursion(const morph_volume *field, dou
 /* Generates a field and cuts it once. */
 MORPH_MUST_USE morph_error *morph_field_labels(const morph_field_options *options, double porosity,
                                                morph_labels *labels);
+
+/* Warns of lengths that are too long for the box. */
+void morph_field_warn(const morph_field_options *options, morph_result *remarks);
 
 #endif

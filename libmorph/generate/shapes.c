@@ -3,6 +3,7 @@
 #include "libmorph/generate/scene_private.h"
 #include "libmorph/morphology/fourier_internal.h"
 
+#include <math.h>
 #include <string.h>
 
 const char *const morph_shape_names[] = {"layers", "discs",     "sc",      "bcc",
@@ -225,4 +226,13 @@ morph_error *morph_shape_scan(const morph_shape *shape, double blur, double nois
     if (error)
         morph_volume_release(scan);
     return error;
+}
+
+void morph_shape_warn(const morph_shape *shape, const morph_labels *labels, morph_result *remarks) {
+    const double porosity = morph_phases_fraction(&labels->phases, MORPH_PORE);
+    if (shape->porosity > 0 && fabs(porosity - shape->porosity) > 0.01)
+        morph_result_warn(
+            remarks,
+            "whole voxels and whole shapes give a porosity of %.4f; a larger size comes closer",
+            porosity);
 }

@@ -8,6 +8,7 @@
 #ifndef MORPH_GENERATE_SHAPES_H
 #define MORPH_GENERATE_SHAPES_H
 
+#include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 
 /* What is named is the solid. The comments list the members of morph_shape that each one uses. */
@@ -68,5 +69,8 @@ MORPH_MUST_USE morph_error *morph_shape_scan(const morph_shape *shape, double bl
 
 /* A warning if the pattern does not fit the box, or NULL. */
 const char *morph_shape_misfit(const morph_shape *shape);
+
+/* Warns if the shape's labels miss the porosity that was asked for. */
+void morph_shape_warn(const morph_shape *shape, const morph_labels *labels, morph_result *remarks);
 
 #endif

@@ -1,7 +1,9 @@
 #include "libmorph/image/histogram.h"
 
+#include "libmorph/image/inscribed.h"
 #include "libmorph/image/slices_internal.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 enum { STEPS = 1 << 16, BATCH = 1024 };
@@ -177,4 +179,16 @@ morph_bins morph_histogram_bins(const morph_histogram *histogram) {
         if (bins.voxels[bin] == 0)
             bins.top[bin] = bin_each ? bins.origin + bin : bin > 0 ? bins.top[bin - 1] : least;
     return bins;
+}
+
+void morph_histogram_warn(const morph_histogram *histogram, morph_slices *slices,
+                          morph_result *remarks) {
+    if (histogram->not_finite > 0)
+        morph_result_warn(remarks, "NaN and infinite voxels (%" PRId64 ") are left out",
+                          histogram->not_finite);
+    else if (morph_slices_look_round(slices))
+        morph_result_warn(
+            remarks,
+            "the sample looks round, and the corners around it count towards the porosity; "
+            "cut them off first with morph-crop --inscribed");
 }

@@ -3,6 +3,7 @@
 #define MORPH_IMAGE_HISTOGRAM_H
 
 #include "libmorph/image/slices.h"
+#include "libmorph/result/result.h"
 
 typedef struct {
     double value;
@@ -45,5 +46,9 @@ typedef struct {
 } morph_bins;
 
 morph_bins morph_histogram_bins(const morph_histogram *histogram);
+
+/* Warns of voxels that the histogram of these slices leaves out, or holds but should not. */
+void morph_histogram_warn(const morph_histogram *histogram, morph_slices *slices,
+                          morph_result *remarks);
 
 #endif

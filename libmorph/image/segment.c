@@ -165,3 +165,23 @@ morph_error *morph_slices_segment(morph_slices **slices, const morph_segment_opt
     return morph_slices_push(slices,
                              (morph_operation){&header, label_slice, &state, sizeof state, pool});
 }
+
+void morph_segment_warn(const morph_segment_summary *summary, const morph_header *header,
+                        double porosity, morph_result *remarks) {
+    const double reached = (double)summary->voxels[0] / (double)morph_header_voxels(header);
+    if (fabs(reached - porosity) > 0.005)
+        morph_result_warn(
+            remarks,
+            "the nearest porosity that a threshold gives is %.4f, not %g; smooth the scan "
+            "with morph-filter --gaussian 1 --float for finer steps",
+            reached, porosity);
+    else if (reached == 0 || reached == 1)
+        morph_result_warn(remarks, "%s voxel is pore; see the range of grey values with morph-info",
+                          reached == 0 ? "no" : "every");
+    if (summary->outside_share > 0)
+        morph_result_warn(
+            remarks,
+            "the sample looks round, and the corners around it (%.0f %% of the volume) count "
+            "as %s; cut them off first with morph-crop --inscribed",
+            100 * summary->outside_share, summary->outside_label == 0 ? "pore" : "solid");
+}

@@ -3,6 +3,7 @@
 #define MORPH_IMAGE_SEGMENT_H
 
 #include "libmorph/image/threshold.h"
+#include "libmorph/result/result.h"
 
 typedef enum { MORPH_NAN_REFUSED, MORPH_NAN_PORE, MORPH_NAN_SOLID } morph_nan_rule;
 
@@ -26,5 +27,10 @@ typedef struct {
 MORPH_MUST_USE morph_error *morph_slices_segment(morph_slices **slices,
                                                  const morph_segment_options *options,
                                                  morph_segment_summary *summary);
+
+/* Warns of a round sample, of labels that are all pore or all solid, and of a miss of the
+ * `porosity` that the threshold was chosen for, which is NaN if there is none. */
+void morph_segment_warn(const morph_segment_summary *summary, const morph_header *header,
+                        double porosity, morph_result *remarks);
 
 #endif

@@ -4,6 +4,7 @@
 #include "libmorph/image/slices_internal.h"
 #include "libmorph/image/tally_private.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 enum { BATCH = 256, INTEGER_BATCH = 1 << 15 };
@@ -111,4 +112,14 @@ morph_error *morph_slices_survey(morph_slices *slices, const morph_label_options
     }
     return morph_error_context(morph_phases_settle(&survey->phases, header, options), "%s",
                                slices->name);
+}
+
+void morph_survey_warn(const morph_survey *survey, morph_result *result) {
+    if (survey->nan_values + survey->infinite_values > 0)
+        morph_result_warn(result,
+                          "%" PRId64 " NaN and %" PRId64 " infinite values are left out of min, "
+                          "max and mean; morph-convert --nan replaces NaN",
+                          survey->nan_values, survey->infinite_values);
+    else if (survey->min == survey->max)
+        morph_result_note(result, "the image is constant: every voxel is %g", survey->min);
 }

@@ -3,6 +3,7 @@
 #define MORPH_IMAGE_SURVEY_H
 
 #include "libmorph/image/slices.h"
+#include "libmorph/result/result.h"
 
 typedef struct {
     double min, max, mean; /* of the finite values of all components; NaN if there are none */
@@ -16,5 +17,8 @@ MORPH_MUST_USE morph_error *morph_slices_survey(morph_slices *slices,
                                                 const morph_label_options *options,
                                                 const morph_progress *progress,
                                                 morph_survey *survey);
+
+/* Warns of values that are not finite, or else notes a constant image. */
+void morph_survey_warn(const morph_survey *survey, morph_result *result);
 
 #endif

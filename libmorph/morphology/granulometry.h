@@ -6,6 +6,7 @@
 
 #include "libmorph/core/progress.h"
 #include "libmorph/morphology/region.h"
+#include "libmorph/result/result.h"
 
 typedef struct {
     morph_volume map; /* f32: the size at each voxel, or 0 where it has none */
@@ -47,5 +48,13 @@ double morph_sizes_moment(const morph_sizes *sizes, double power);
 double morph_sizes_quantile(const morph_sizes *sizes, double share);
 
 void morph_sizes_release(morph_sizes *sizes);
+
+/* Adds the statistics that morph-granulometry gives of a local thickness or an intrusion, with a
+ * warning if the voxels are too coarse or the box too small. `voxel_size` is in metres, or 0. */
+void morph_sizes_describe(const morph_sizes *sizes, double voxel_size, morph_result *result);
+
+/* The same for chords, with a warning if many are cut. */
+void morph_chords_describe(const morph_sizes *sizes, double cut, double voxel_size,
+                           morph_result *result);
 
 #endif

@@ -129,3 +129,25 @@ morph_error *morph_surface_measure(const morph_region *region, bool periodic,
     morph_pool_release(&outline.pool);
     return error;
 }
+
+double morph_surface_fibre_radius(const morph_surface *surface, const morph_region *region) {
+    const double fraction = morph_region_fraction(region);
+    return 2 * fmin(fraction, 1 - fraction) / surface->specific_surface;
+}
+
+void morph_surface_describe(const morph_surface *surface, const morph_region *region,
+                            double voxel_size, morph_result *result) {
+    const int dimensions = morph_header_dimensions(morph_region_header(region));
+    const double voxels = (double)morph_header_voxels(morph_region_header(region));
+    morph_result_length(result, "specific_surface", surface->specific_surface, voxel_size, -1);
+    morph_result_length(result, "surface", surface->specific_surface * voxels, voxel_size,
+                        dimensions - 1);
+    morph_result_length(result, "mean_curvature", surface->mean_curvature, voxel_size, -1);
+    morph_result_integer(result, "euler", surface->euler);
+    morph_result_integer(result, "euler_by_corners", surface->euler_by_corners);
+    morph_result_length(result, "euler_density", (double)surface->euler / voxels, voxel_size,
+                        -dimensions);
+    if (morph_surface_fibre_radius(surface, region) < 1.5)
+        morph_result_warn(result, "the features are only a voxel or two wide, so the surface and "
+                                  "curvature depend on the resolution; filter noise or scan finer");
+}

@@ -3,6 +3,7 @@
 #define MORPH_MORPHOLOGY_SURFACE_H
 
 #include "libmorph/morphology/region.h"
+#include "libmorph/result/result.h"
 
 typedef struct {
     /* Area per volume of the whole box, free of staircase bias; on one page, perimeter per area.
@@ -19,5 +20,13 @@ typedef struct {
 /* With `periodic`, opposite faces of the box are joined. It takes one byte a voxel. */
 MORPH_MUST_USE morph_error *morph_surface_measure(const morph_region *region, bool periodic,
                                                   morph_surface *surface);
+
+/* The radius of fibres that would have this surface, taking the scarcer side as fibre. */
+double morph_surface_fibre_radius(const morph_surface *surface, const morph_region *region);
+
+/* Adds the keys of morph-measure for it, and a warning if the voxels are too coarse. `voxel_size`
+ * is in metres, or 0. */
+void morph_surface_describe(const morph_surface *surface, const morph_region *region,
+                            double voxel_size, morph_result *result);
 
 #endif

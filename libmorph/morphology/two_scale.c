@@ -2,6 +2,7 @@
 
 #include "libmorph/morphology/clusters.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { WALL = 1 };
@@ -90,5 +91,31 @@ morph_error *morph_two_scale_split(const morph_labels *labels, double share,
     const morph_phase *coarse = scales->coarse.phases.phase;
     const int64_t in_wall = labels->phases.phase[MORPH_PORE].voxels - coarse[MORPH_PORE].voxels;
     scales->wall_porosity = in_wall ? (double)in_wall / (double)coarse[WALL].voxels : 0;
+    return NULL;
+}
+
+void morph_two_scale_warn(const morph_two_scale *scales, double share, morph_result *remarks) {
+    if (scales->small_pores == 0)
+        morph_result_warn(
+            remarks, "no pore is smaller than %g %% of the largest, so there is only one scale",
+            100 * share);
+}
+
+morph_error *morph_two_scale_cut_wall(const morph_labels *labels, const morph_two_scale *scales,
+                                      morph_labels *wall, morph_result *remarks) {
+    const long long edge = scales->wall.to[0] - scales->wall.from[0];
+    if (edge < 2)
+        return morph_fail(MORPH_BAD_DATA, "there is no wall to sample between the large "
+                                          "pores; raise --small, or use a finer scan");
+    morph_error *error = morph_labels_crop(labels, &scales->wall, wall);
+    if (error)
+        return error;
+    const double porosity = morph_phases_fraction(&wall->phases, MORPH_PORE), noticeable = 0.03;
+    if (fabs(porosity - scales->wall_porosity) > noticeable)
+        morph_result_warn(
+            remarks,
+            "the sample of the wall, %lld voxels across, has porosity %.3f but the whole wall "
+            "%.3f; crop a more typical one",
+            edge, porosity, scales->wall_porosity);
     return NULL;
 }

@@ -3,6 +3,7 @@
 #ifndef MORPH_MORPHOLOGY_TWO_SCALE_H
 #define MORPH_MORPHOLOGY_TWO_SCALE_H
 
+#include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 
 typedef struct {
@@ -16,5 +17,14 @@ typedef struct {
  * the largest. After success, release `coarse`. */
 MORPH_MUST_USE morph_error *morph_two_scale_split(const morph_labels *labels, double share,
                                                   morph_two_scale *scales);
+
+/* Warns if that `share` left only one scale. */
+void morph_two_scale_warn(const morph_two_scale *scales, double share, morph_result *remarks);
+
+/* Cuts the box `wall` out of the labels that were split, and warns if it is not typical of the
+ * wall. Fails if it is under 2 voxels across. */
+MORPH_MUST_USE morph_error *morph_two_scale_cut_wall(const morph_labels *labels,
+                                                     const morph_two_scale *scales,
+                                                     morph_labels *wall, morph_result *remarks);
 
 #endif

@@ -247,3 +247,9 @@ morph_error *morph_result_write_json(const morph_result *result, FILE *file) {
     json_decref(all);
     return error;
 }
+
+void morph_result_length(morph_result *result, const char *key, double value, double voxel_size,
+                         int power) {
+    const morph_scale scale = morph_length_scale(voxel_size, power);
+    morph_result_number(result, key, value * scale.factor, scale.unit);
+}

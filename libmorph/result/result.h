@@ -67,6 +67,10 @@ typedef struct {
 } morph_scale;
 morph_scale morph_length_scale(double voxel_size, int power);
 
+/* Sets such a value, in that unit. */
+void morph_result_length(morph_result *result, const char *key, double value, double voxel_size,
+                         int power);
+
 MORPH_MUST_USE morph_error *morph_result_write_json(const morph_result *result, FILE *file);
 
 /* For people: leaves out `tool`, `version` and `commands`. */

@@ -49,6 +49,7 @@ static void describe_quality(const morph_law *law, const morph_law_quality *qual
     morph_result_number(result, "rms_residual", quality->rms_residual,
                         law->logarithmic ? "1" : unit);
     morph_result_number(result, "r_squared", quality->r_squared, "1");
+    morph_law_warn(quality, result);
 }
 
 void morph_law_describe(const morph_law *law, const morph_law_quality *quality, const char *unit,
@@ -98,4 +99,15 @@ void morph_law_write_curve(const morph_law *law, double from, double to, const c
                               morph_law_power_mean(law, e, MORPH_PARALLEL)};
         morph_csv_row(&csv, row, 1 + curves);
     }
+}
+
+void morph_law_warn(const morph_law_quality *quality, morph_result *result) {
+    if (quality->outside_bounds > 0)
+        morph_result_warn(
+            result, "%lld of %lld points lie outside the series and parallel bounds; check --phase",
+            (long long)quality->outside_bounds, (long long)quality->points);
+    if (quality->at_limit)
+        morph_result_warn(
+            result,
+            "the parameter is at the end of its range, so the law may not suit these points");
 }

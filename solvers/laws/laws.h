@@ -51,4 +51,7 @@ void morph_law_describe(const morph_law *law, const morph_law_quality *quality, 
 void morph_law_write_curve(const morph_law *law, double from, double to, const char *x_name,
                            bool complement, const char *unit, FILE *file);
 
+/* Warns of points that the law cannot meet. morph_law_describe() does so too. */
+void morph_law_warn(const morph_law_quality *quality, morph_result *result);
+
 #endif

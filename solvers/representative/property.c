@@ -78,3 +78,37 @@ morph_rev_options morph_rev_options_for(const morph_rev_property *property) {
     options.context = property;
     return options;
 }
+
+void morph_rev_describe(const morph_rev *study, const morph_rev_options *options, morph_scale scale,
+                        double voxel_size, morph_result *result) {
+    const morph_rev_property *property = options->context;
+    morph_result_text(result, "property", morph_rev_property_names[property->kind]);
+    morph_result_number(result, "value", study->value * scale.factor, scale.unit);
+    morph_result_number(result, "error", study->error, "1");
+    morph_result_number(result, "tolerance", options->tolerance, "1");
+    morph_result_flag(result, "representative", study->representative);
+    morph_result_length(result, "edge", study->edge, voxel_size, 1);
+    morph_result_number(result, "edge_voxels", study->edge, "voxel");
+    if (!study->representative && isfinite(study->edge))
+        morph_result_warn(result,
+                          "the volume is too small: its %s is only good to %.1f %%, and %g %% "
+                          "would need an edge of %.0f voxels or more",
+                          morph_rev_property_names[property->kind], 100 * study->error,
+                          100 * options->tolerance, study->edge);
+    else if (!study->representative)
+        morph_result_warn(result, "the spread hardly falls with size: the sample is graded, or far "
+                                  "too small for its features; see morph-porosity --profile");
+    else if (study->edge == (double)study->level[0].edge)
+        morph_result_note(result, "the smallest size tried is enough; --sizes tries smaller ones");
+}
+
+void morph_rev_describe_box(const morph_rev *study, const morph_rev_options *options,
+                            const morph_box *box, double value, morph_scale scale,
+                            morph_result *result) {
+    morph_result_integers(result, "crop.from", box->from, 3);
+    morph_result_integers(result, "crop.to", box->to, 3);
+    morph_result_number(result, "crop.value", value * scale.factor, scale.unit);
+    if (fabs(value / study->value - 1) > options->tolerance)
+        morph_result_warn(result,
+                          "no box tried came within the tolerance; the nearest was written");
+}

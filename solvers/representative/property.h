@@ -3,6 +3,7 @@
 #define MORPH_REPRESENTATIVE_PROPERTY_H
 
 #include "libmorph/morphology/representative.h"
+#include "libmorph/result/result.h"
 
 typedef enum {
     MORPH_REV_POROSITY,     /* the volume fraction of the phases that have a weight */
@@ -23,5 +24,16 @@ typedef struct {
 /* Options that measure `property`, which they borrow, in as many and as small boxes as suit its
  * cost. The tolerance is left to the caller. A solve that does not converge is an error. */
 morph_rev_options morph_rev_options_for(const morph_rev_property *property);
+
+/* Adds the keys of morph-rev, with a warning if the sample is not representative. `options` are
+ * those of morph_rev_options_for(), `scale` takes the property to its unit, and `voxel_size` is in
+ * metres, or 0. */
+void morph_rev_describe(const morph_rev *study, const morph_rev_options *options, morph_scale scale,
+                        double voxel_size, morph_result *result);
+
+/* Adds what morph_rev_locate() found, under `crop`, with a warning if it misses the tolerance. */
+void morph_rev_describe_box(const morph_rev *study, const morph_rev_options *options,
+                            const morph_box *box, double value, morph_scale scale,
+                            morph_result *result);
 
 #endif

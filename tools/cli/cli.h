@@ -63,6 +63,12 @@ MORPH_PRINTF(1, 2) _Noreturn void cli_usage_error(const char *format, ...);
 /* Prints a warning on standard error, unless -q. It is also added to the result, if one follows. */
 MORPH_PRINTF(1, 2) void cli_warn(const char *format, ...);
 
+/* Prints the warnings of `remarks` as this tool's own, and frees it. */
+void cli_pass_warnings(morph_result *remarks);
+
+/* Copies to `result` what cli_warn() has printed. Printing the result does so too. */
+void cli_collect_warnings(morph_result *result);
+
 /* A progress bar on standard error; NULL unless that is a terminal. */
 const morph_progress *cli_progress(void);
 

@@ -20,7 +20,4 @@ void cli_describe(const cli_tool *tool, const cli_table *table, int format);
 /* Wipes the progress bar, if one is showing. */
 void cli_progress_clear(void);
 
-/* Copies to `result` what cli_warn() has printed. */
-void cli_collect_warnings(morph_result *result);
-
 #endif

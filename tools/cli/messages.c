@@ -88,6 +88,13 @@ void cli_warn(const char *format, ...) {
         print_line("warning: ", message);
 }
 
+void cli_pass_warnings(morph_result *remarks) {
+    const char *text;
+    for (int i = 0; (text = morph_result_warning(remarks, i)); i++)
+        cli_warn("%s", text);
+    morph_result_free(remarks);
+}
+
 void cli_collect_warnings(morph_result *result) {
     const char *text;
     for (int i = 0; (text = morph_result_warning(warnings, i)); i++)

@@ -29,12 +29,6 @@ morph_result *cli_region_result(const morph_region *region) {
     return result;
 }
 
-void cli_result_length(morph_result *result, const char *key, double value, double voxel,
-                       int power) {
-    const morph_scale scale = morph_length_scale(voxel, power);
-    morph_result_number(result, key, value * scale.factor, scale.unit);
-}
-
 void cli_check_outputs(const char **paths[], int count) {
     if (cli.output && morph_text_ends_with(cli.output, ".csv") && !*paths[0] && !cli.json) {
         *paths[0] = cli.output;
@@ -78,8 +72,5 @@ void cli_finish_result(morph_result *result) {
         cli_print_result(result);
         return;
     }
-    const char *warning;
-    for (int i = 0; (warning = morph_result_warning(result, i)); i++)
-        cli_warn("%s", warning);
-    morph_result_free(result);
+    cli_pass_warnings(result);
 }

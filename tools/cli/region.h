@@ -17,10 +17,6 @@ void cli_read_region(morph_labels *labels, morph_region *region);
 /* A result that says which phase was measured, with its fraction and the porosity. */
 morph_result *cli_region_result(const morph_region *region);
 
-/* Sets a value of dimension length^power, known in voxels of edge `voxel` (0 if unknown). */
-void cli_result_length(morph_result *result, const char *key, double value, double voxel,
-                       int power);
-
 /* Checks, before long work, a list of paths to be written, any of which may be NULL, and -o. The
  * first is the tool's main table: `-o NAME.csv` writes that in place of the result. */
 void cli_check_outputs(const char **paths[], int count);

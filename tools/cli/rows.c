@@ -14,13 +14,6 @@ const cli_option cli_row_options[] = {
      CLI_FLAG(&merge)},
     {0}};
 
-void cli_pass_warnings(morph_result *remarks) {
-    const char *text;
-    for (int i = 0; (text = morph_result_warning(remarks, i)); i++)
-        cli_warn("%s", text);
-    morph_result_free(remarks);
-}
-
 void cli_read_rows(morph_rows *rows) {
     cli_check(morph_rows_read(rows, cli.inputs, merge));
     for (int i = 0; i < conditions.count; i++)

@@ -11,7 +11,4 @@ extern const cli_option cli_row_options[];
 /* Reads the inputs, keeps the rows that were asked for, and passes their warnings on. */
 void cli_read_rows(morph_rows *rows);
 
-/* Prints the warnings of `remarks` as this tool's own, and frees it. */
-void cli_pass_warnings(morph_result *remarks);
-
 #endif
