@@ -185,7 +185,9 @@ is_scan() {
 }
 
 # size_of ARGUMENT...: the three sides of a volume, or nothing if it cannot be read.
-size_of() { morph-info -q --header "$@" 2>/dev/null | sed -n 's/^size //p' || true; }
+size_of() {
+    { morph-info -q --json --header "$@" | morph-stats -q --columns size; } 2>/dev/null | sed -n '2s/,/ /gp' || true
+}
 
 # holds_scans PATH: prints yes for a folder that does not hold the slices of one scan.
 action_holds_scans() {
@@ -219,20 +221,20 @@ action_scans() {
 }
 
 # is_grey OUT SCAN OPTION...: prints yes unless the scan holds labels. That takes a pass over the
-# scan, so the answer is kept.
+# scan, so the keys that morph-info gave are kept.
 action_is_grey() {
     local key known=$1/.scan description
-    key="$(action_fingerprint "$2" "$1") ${*:2}"
+    key="columns of $(action_fingerprint "$2" "$1") ${*:2}"
     if [[ ! -e $known || $(head -n 1 "$known") != "$key" ]]; then
-        if ! description=$(morph-info -q "${@:3}" -- "$2"); then
+        if ! description=$(morph-info -q --json "${@:3}" -- "$2"); then
             withdraw_report "$1"
             exit 1
         fi
         mkdir -p "$1"
-        printf '%s\n%s\n' "$key" "$description" >"$known.part"
+        { printf '%s\n' "$key" && morph-stats -q <<<"$description" | sed -n 1p; } >"$known.part"
         mv "$known.part" "$known"
     fi
-    grep -q '^labels\.' "$known" || echo yes
+    [[ $(tail -n 1 "$known") == *,labels.* ]] || echo yes
 }
 
 # box N VOLUME: a cube of side N, cut down to fit in the volume.

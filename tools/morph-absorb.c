@@ -63,11 +63,12 @@ static const cli_tool tool = {
         "with air on both sides, and the surface impedance on the wall over that of air. The frame "
         "is "
         "taken to be rigid.\n"
-        "The first layer's parameters come from a RESULT of morph-acoustic or lbm-flow, as text or "
-        "JSON, and options replace them. With --resistivity no input is read unless it is named; "
+        "The first layer's parameters come from a JSON RESULT of morph-acoustic or lbm-flow (their "
+        "text is read too), "
+        "and options replace them. With --resistivity no input is read unless it is named; "
         "- is standard input.",
     .operands = "[RESULT]",
-    .examples = "morph-acoustic labels.nrrd | morph-absorb --thickness 40mm\n"
+    .examples = "morph-acoustic --json labels.nrrd | morph-absorb --thickness 40mm\n"
                 "morph-absorb --resistivity 20000 --thickness 50mm --gap 100mm --diffuse\n"
                 "morph-absorb --layer thickness=5mm,file=felt.json --layer air,thickness=20mm "
                 "--layer miki,thickness=30mm,resistivity=8000",

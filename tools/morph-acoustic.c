@@ -26,10 +26,10 @@ static const cli_tool tool = {
                    "open pores of a "
                    "segmented volume: porosity, resistivity, tortuosity, viscous length, thermal "
                    "length and thermal "
-                   "permeability. morph-absorb reads the result, as text or JSON.\n"
+                   "permeability. morph-absorb reads the result; give it as JSON.\n"
                    "The permeability, and so the resistivity, depends most on the resolution; "
                    "--refine reports its change.",
-    .examples = "morph-acoustic --voxel 1.3um labels.nrrd | morph-absorb --thickness 40mm\n"
+    .examples = "morph-acoustic --voxel 1.3um --json labels.nrrd | morph-absorb --thickness 40mm\n"
                 "morph-acoustic --boundary periodic --axis z -o foam.json cell.nrrd",
     .options = options,
     .input = CLI_VOLUME,

@@ -1,4 +1,5 @@
-/* A line of text reads "key  value  unit" or "key  x value   y value  unit". */
+/* A line of text reads "key  value  unit" or "key  x value   y value  unit". Released pipes and
+ * stored results depend on this form, and tests/shell/promises.sh holds the reader to them. */
 #include "solvers/acoustics/printed_private.h"
 
 #include "libmorph/core/quantity.h"
