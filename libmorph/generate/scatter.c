@@ -118,10 +118,10 @@ static bool part(const morph_scene *scene, double a[3], double b[3]) {
     const double squared = morph_dot(offset, offset);
     if (squared >= diameter * diameter)
         return false;
-    const double push = 0.75 * (1.002 * diameter / sqrt(squared + 1e-12) - 1);
+    const double repulsion = 0.75 * (1.002 * diameter / sqrt(squared + 1e-12) - 1);
     for (int axis = 0; axis < scene->dimensions; axis++) {
-        a[axis] = morph_wrap(a[axis] - push * offset[axis], cell[axis]);
-        b[axis] = morph_wrap(b[axis] + push * offset[axis], cell[axis]);
+        a[axis] = morph_wrap(a[axis] - repulsion * offset[axis], cell[axis]);
+        b[axis] = morph_wrap(b[axis] + repulsion * offset[axis], cell[axis]);
     }
     return true;
 }

@@ -47,10 +47,10 @@ static inline bool morph_flow_uses_tensor(const morph_flow *flow) {
 
 /* Another way to find the flow. `state` is an f32 volume of the box with four components: the
  * velocity, and the pressure without the part that the force stands for. It holds the steady
- * solution on entry if `start_from_steady`, else zeros. `fall` is then the pressure gradient that
- * the force makes within the sample. */
+ * solution on entry if `start_from_steady`, else zeros. `gradient_per_force` is then the pressure
+ * gradient that the force makes within the sample. */
 typedef struct morph_flow_method {
-    morph_error *(*solve)(void *context, const morph_flow_box *box, double fall,
+    morph_error *(*solve)(void *context, const morph_flow_box *box, double gradient_per_force,
                           morph_volume *state, morph_convergence *convergence);
     void *context;
     bool start_from_steady;

@@ -26,8 +26,10 @@ static bool starts_steady(const morph_flow_march_options *march) {
                                                  : march->start == MORPH_START_STEADY;
 }
 
-/* `fall` is the pressure gradient within the sample for a unit force, which acts on buffers too. */
-static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box, double fall) {
+/* `gradient_per_force` is the pressure gradient within the sample for a unit force, which acts on
+ * buffers too. */
+static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box,
+                                double gradient_per_force) {
     static const morph_lattice_side sides[] = {[MORPH_EDGE_PERIODIC] = LATTICE_PERIODIC,
                                                [MORPH_EDGE_MIRROR] = LATTICE_MIRROR,
                                                [MORPH_EDGE_WALL] = LATTICE_WALL};
@@ -35,7 +37,7 @@ static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box, 
     morph_fluid_problem problem = {.box.voxels = box->fluid,
                                    .axis = box->axis,
                                    .reversed = march->reversed,
-                                   .fall = fall,
+                                   .gradient_per_force = gradient_per_force,
                                    .tau = march->tau,
                                    .from_fields = starts_steady(march),
                                    .tolerance = job->tolerance,
@@ -59,10 +61,10 @@ static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box, 
     return problem;
 }
 
-static morph_error *march_axis(void *context, const morph_flow_box *box, double fall,
+static morph_error *march_axis(void *context, const morph_flow_box *box, double gradient_per_force,
                                morph_volume *state, morph_convergence *convergence) {
     const flow_job *job = context;
-    const morph_fluid_problem problem = pose(job, box, fall);
+    const morph_fluid_problem problem = pose(job, box, gradient_per_force);
     morph_fluid_outcome outcome;
     morph_error *error = morph_fluid_march(&problem, state->data, &outcome);
     if (error)
@@ -77,7 +79,7 @@ static morph_error *march_axis(void *context, const morph_flow_box *box, double 
     return NULL;
 }
 
-/* The march gives fields for a unit force along the axis, whichever way it pushed. */
+/* The march gives fields for a unit force along the axis, whichever way it drove the flow. */
 static morph_error *take_reversed(void *context, morph_field_kind kind, int axis,
                                   const morph_volume *field) {
     const morph_field_sink *sink = context;

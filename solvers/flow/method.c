@@ -24,7 +24,7 @@ static void copy_batch(void *context, const morph_batch *batch) {
     }
 }
 
-morph_error *morph_stokes_run_method(morph_stokes *stokes, double fall,
+morph_error *morph_stokes_run_method(morph_stokes *stokes, double gradient_per_force,
                                      morph_convergence *convergence) {
     const morph_flow_method *method = stokes->options->method;
     morph_header header =
@@ -37,7 +37,8 @@ morph_error *morph_stokes_run_method(morph_stokes *stokes, double fall,
     if (!error && method->start_from_steady)
         error = morph_grid_walk(&stokes->grid, &walk);
     if (!error)
-        error = method->solve(method->context, &stokes->box, fall, &state, convergence);
+        error =
+            method->solve(method->context, &stokes->box, gradient_per_force, &state, convergence);
     t.outwards = false;
     if (!error)
         error = morph_grid_walk(&stokes->grid, &walk);

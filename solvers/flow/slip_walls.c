@@ -16,8 +16,8 @@
 
 static const double NORMAL_SIGMA = 2;
 
-/* A node's push, the sum of its weighted wall links, is 0 along a smooth wall. Its square costs a
- * form drag, in D and in Q, and its product with the neighbours' pushes another in Q. These were
+/* A node's link_sum, the sum of its weighted wall links, is 0 along a smooth wall. Its square costs
+ * a form drag, in D and in Q, and its product with the neighbours' pushes another in Q. These were
  * fitted to slits of many slopes. */
 static const double FORM_DRAG = 0.04, OWN_STEP = 0.125, NEAR_STEPS = 0.027;
 
@@ -113,11 +113,11 @@ static void mark_walls(void *context, const morph_batch *batch) {
     }
 }
 
-static void add_push(uint32_t blocked, double share, double push[3]) {
+static void add_links(uint32_t blocked, double share, double link_sum[3]) {
     for (; blocked; blocked &= blocked - 1) {
         const int link = __builtin_ctz(blocked);
         for (int axis = 0; axis < 3; axis++)
-            push[axis] += share * weight_of(link) * morph_lattice_links[link][axis];
+            link_sum[axis] += share * weight_of(link) * morph_lattice_links[link][axis];
     }
 }
 
@@ -182,13 +182,13 @@ static void find_curvature(const float *smooth, int64_t offset[3][3], double slo
 }
 
 /* T'D. */
-static void find_drag(const wall *w, const double push[3], double drag[2][3]) {
+static void find_drag(const wall *w, const double link_sum[3], double drag[2][3]) {
     for (int t = 0; t < 2; t++) {
         for (int i = 0; i < 3; i++)
-            drag[t][i] = FORM_DRAG * dot(push, w->frame[t]) * push[i];
+            drag[t][i] = FORM_DRAG * dot(link_sum, w->frame[t]) * link_sum[i];
         for (uint32_t left = w->blocked; left; left &= left - 1) {
             const int link = __builtin_ctz(left);
-            add_push(1U << link, 2 * along(w->frame[t], morph_lattice_links[link]), drag[t]);
+            add_links(1U << link, 2 * along(w->frame[t], morph_lattice_links[link]), drag[t]);
         }
     }
 }
@@ -236,18 +236,19 @@ static void find_sliding(const wall *w, double drag[2][3], tangential m, double 
 
 static void let_slip(const morph_stokes *stokes, int32_t node, const wall *w,
                      const double steps[3]) {
-    double push[3] = {0}, drag[2][3], sliding[2][3], pushed[3], stepped[3];
-    add_push(w->blocked, 1, push);
-    find_drag(w, push, drag);
+    double link_sum[3] = {0}, drag[2][3], sliding[2][3], crossing[3], stepped[3];
+    add_links(w->blocked, 1, link_sum);
+    find_drag(w, link_sum, drag);
     find_sliding(w, drag, find_friction(stokes->options->slip, w), sliding);
     for (int i = 0; i < 3; i++) {
-        pushed[i] = dot(push, w->frame[0]) * sliding[0][i] + dot(push, w->frame[1]) * sliding[1][i];
+        crossing[i] =
+            dot(link_sum, w->frame[0]) * sliding[0][i] + dot(link_sum, w->frame[1]) * sliding[1][i];
         stepped[i] =
             dot(steps, w->frame[0]) * sliding[0][i] + dot(steps, w->frame[1]) * sliding[1][i];
     }
     const int open_links = MORPH_LINKS - __builtin_popcount(w->blocked);
     const double most = fmin(FASTEST_WALL * hypot(dot(steps, w->frame[0]), dot(steps, w->frame[1])),
-                             MOST_FOR_A_LINK * open_links / sqrt(dot(pushed, pushed)));
+                             MOST_FOR_A_LINK * open_links / sqrt(dot(crossing, crossing)));
     const double size = sqrt(dot(stepped, stepped));
     for (int i = 0; i < 3 && size > most; i++)
         stepped[i] *= most / size;
@@ -255,7 +256,7 @@ static void let_slip(const morph_stokes *stokes, int32_t node, const wall *w,
         for (int j = i; j < 3; j++)
             morph_stokes_part(stokes, stokes->wall_terms, morph_symmetric_entry(i, j))[node] -=
                 (float)(drag[0][i] * sliding[0][j] + drag[1][i] * sliding[1][j] +
-                        (pushed[i] * stepped[j] + stepped[i] * pushed[j]) / 2);
+                        (crossing[i] * stepped[j] + stepped[i] * crossing[j]) / 2);
 }
 
 static void slip_batch(void *context, const morph_batch *batch) {
@@ -268,10 +269,10 @@ static void slip_batch(void *context, const morph_batch *batch) {
         find_offsets(s->stokes, batch, i, offset);
         find_curvature(s->smooth, offset, find_frame(s->smooth, offset, &w), &w);
         double steps[3] = {0};
-        add_push(w.blocked, OWN_STEP, steps);
+        add_links(w.blocked, OWN_STEP, steps);
         for (int face = 0; face < MORPH_FACES; face++)
             if (batch->neighbour[face][i] != MORPH_NO_NODE)
-                add_push(s->blocked[batch->neighbour[face][i]], NEAR_STEPS, steps);
+                add_links(s->blocked[batch->neighbour[face][i]], NEAR_STEPS, steps);
         let_slip(s->stokes, batch->first + i, &w, steps);
     }
 }

@@ -121,7 +121,7 @@ morph_error *morph_stokes_fields(const morph_stokes *stokes, int axis, double vo
                                  const morph_flow_means *means);
 
 /* Lets the options' method find `x`, starting from what that holds. */
-morph_error *morph_stokes_run_method(morph_stokes *stokes, double fall,
+morph_error *morph_stokes_run_method(morph_stokes *stokes, double gradient_per_force,
                                      morph_convergence *convergence);
 
 #endif

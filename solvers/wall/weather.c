@@ -21,7 +21,7 @@ enum {
     DIFFUSE,
     BEARING,
     WIND,
-    FALL,
+    PRECIPITATION,
     USED
 };
 
@@ -114,7 +114,7 @@ static morph_error *read_hour(const morph_table *table, int64_t row, int needed,
             return error;
         if (value[f] >= fields[f].least && value[f] <= fields[f].most)
             continue;
-        if (f != SKY && f != FALL)
+        if (f != SKY && f != PRECIPITATION)
             return morph_fail(MORPH_BAD_DATA,
                               "%s: line %lld: the %s, '%s', is missing or impossible; fill it in",
                               table->name, (long long)morph_table_line(table, row), fields[f].name,
@@ -166,7 +166,7 @@ static void expose(const site *place, const double *value, double *climate) {
     climate[CLIMATE_RADIANT_TEMPERATURE] =
         pow((sky_view * sky + (1 - sky_view) * ground) / MORPH_STEFAN_BOLTZMANN, 0.25);
     climate[CLIMATE_RAIN] =
-        (isnan(value[FALL]) ? 0 : value[FALL] / hour) *
+        (isnan(value[PRECIPITATION]) ? 0 : value[PRECIPITATION] / hour) *
         (fmax(cos(place->tilt), 0) + place->driving_rain * onshore * sin(place->tilt));
 }
 
@@ -201,8 +201,8 @@ static morph_error *read_hours(const morph_table *table, const site *place, morp
         if (place->oriented)
             expose(place, value, climate);
         store_hour(climate, row, table->rows, series);
-        without_rain += isnan(value[FALL]);
-        wet += value[FALL] > 0;
+        without_rain += isnan(value[PRECIPITATION]);
+        wet += value[PRECIPITATION] > 0;
         without_sky += isnan(value[SKY]);
         memcpy(before, value, sizeof before);
     }

@@ -18,9 +18,10 @@ typedef struct {
     morph_drive drive;
     double strength; /* the force is steered until it is reached */
     /* With buffers, the gradient is that between these two layers of the sample, where creeping
-     * flow makes it `fall` times the force. Without, they are equal and `fall` is 1. */
+     * flow makes it `gradient_per_force` times the force. Without, they are equal and
+     * `gradient_per_force` is 1. */
     int64_t layers[2];
-    double fall;
+    double gradient_per_force;
     double tau; /* of the viscosity, above 1/2; 0 to choose */
     /* Whether to start from the creeping flow that the fields hold on entry. Inertia needs
      * that flow in any case, to choose its scales. */

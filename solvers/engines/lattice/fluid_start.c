@@ -38,7 +38,8 @@ void morph_fluid_choose_scales(fluid_run *run) {
         peak = fmax(peak, sqrt(squared(run->nodes[node].velocity)));
     }
     const double strength =
-        problem->strength / (problem->drive == DRIVE_SPEED ? permeability : problem->fall);
+        problem->strength /
+        (problem->drive == DRIVE_SPEED ? permeability : problem->gradient_per_force);
     double viscosity = problem->options->bgk ? 1.0 / 6 : fastest_viscosity(run);
     if (problem->drive != DRIVE_CREEPING && viscosity * strength * peak > AIMED_SPEED)
         viscosity = fmax(two_digits(AIMED_SPEED / (strength * peak)), LEAST_VISCOSITY);

@@ -50,7 +50,7 @@ static void survey_phases(morph_medium *medium) {
 }
 
 /* A fixed value bounces a population back with its sign changed, as 2 w T - f. A periodic face
- * adds the fall of T across the box, except to a population that met a wall there. */
+ * adds the drop of T across the box, except to a population that met a wall there. */
 static void add_crossings(morph_medium *medium, int64_t node, int face) {
     const morph_medium_problem *problem = medium->problem;
     const morph_lattice *lattice = &medium->march.lattice;

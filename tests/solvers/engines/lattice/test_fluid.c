@@ -15,7 +15,7 @@ static morph_fluid_problem strewn(int64_t nx, int64_t ny, int64_t nz, double sol
     for (int64_t voxel = 0; voxel < nx * ny * nz; voxel++)
         voxels[voxel] = test_uniform() >= solid;
     return (morph_fluid_problem){.box = {.size = {nx, ny, nz}, .voxels = voxels},
-                                 .fall = 1,
+                                 .gradient_per_force = 1,
                                  .tolerance = 1e-7,
                                  .options = &trt};
 }
