@@ -4,6 +4,7 @@
 # the first failing command or pipe, and finds the tools on PATH. CASE=word picks functions.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+test_script=$(realpath -m -- "$0")
 MORPH_BUILD=${MORPH_BUILD:-$ROOT/build}
 MORPH_DATA=$(realpath -m "${MORPH_DATA:-$ROOT/../shared/data}")
 export ROOT MORPH_BUILD MORPH_DATA PATH=$MORPH_BUILD/bin:$PATH LC_ALL=C.UTF-8
@@ -32,7 +33,7 @@ need_data() {
     local path
     for path in "${@:-scans}"; do
         [[ ! -e $MORPH_DATA/$path ]] || continue
-        [[ $(realpath "$0") == */tests/validation/* ]] || skip "no $path in MORPH_DATA"
+        [[ $test_script == */tests/validation/* ]] || skip "no $path in MORPH_DATA"
         fail "$MORPH_DATA/$path is missing; set MORPH_DATA to the public data (docs/validation.md)"
     done
 }

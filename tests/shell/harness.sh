@@ -149,6 +149,7 @@ test_without_its_data_a_test_is_skipped_and_a_validation_fails() {
     mkdir -p data/scans
     run 0 "1 passed, 0 failed, 1 skipped" "$PWD/tests/shell/a.sh"
     run 1 "data/tacot is missing" --serial "$PWD/tests/validation/a.sh"
+    assert_contains "$(bash tests/validation/a.sh 2>&1)" "data/tacot is missing"
     mkdir data/tacot
     run 0 "2 passed, 0 failed, 0 skipped" --serial "$PWD/tests/validation/a.sh"
 }
