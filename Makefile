@@ -31,7 +31,7 @@ LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -fopenmp -Wa
                   -Wno-psabi -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 ALL_CFLAGS = $(LANGUAGE_FLAGS) -fno-math-errno -fno-trapping-math -ffp-contract=off -fPIC \
              -fno-semantic-interposition $(if $(WERROR),-Werror) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS)
-LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -llapacke -lm
+LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -lm
 LINK_FLAGS = -fopenmp $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed
 LINK = $(CC) $(LINK_FLAGS)
 

@@ -1,4 +1,5 @@
 #include "tools/cli/elastic.h"
+#include "tools/cli/solver.h"
 
 #include <string.h>
 
@@ -21,7 +22,7 @@ static const cli_option options[] = {
      CLI_CHOICE(&plane, planes)},
     {"--tolerance", "T", "relative error of the moduli, expansion and shrinkage (default 1e-4)",
      CLI_NUMBER(&settings.tolerance, "1", 1e-15, 0.5)},
-    {"--max-iterations", "N", "give up on a load after so many (default 500)",
+    {"--max-iterations", "N", "give up on a load after so many, with status 3 (default 500)",
      CLI_INTEGER(&settings.max_iterations, 1, 100000)},
     {"--field", "FILE", "write the displacement", CLI_TEXT(&field_path[MORPH_ELASTIC_DISPLACEMENT]),
      .unrecorded = true},
@@ -37,6 +38,7 @@ static const cli_option options[] = {
      "for the fields: hold this mean strain, or shear angle, and leave the others free "
      "(default: xx=1% if nothing else acts)",
      CLI_TEXT(&held_strain)},
+    {CLI_INCLUDE(cli_trust_options)},
     {0}};
 
 static const cli_tool tool = {
@@ -85,10 +87,9 @@ static void choose_fields(void) {
 
 int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
-    cli_check_path(cli.output);
     choose_fields();
     static morph_labels labels;
-    cli_read_labels(&labels);
+    cli_solver_load(&labels, boundary == 1);
     const int dimensions = morph_header_dimensions(&labels.volume.header);
     if (dimensions == 3 && cli_given("--plane"))
         cli_usage_error("--plane is for 2D images, and %s is a volume; leave it out, or take a "
@@ -99,20 +100,25 @@ int main(int argc, char **argv) {
         cli_hold_strain(held_strain, dimensions, &settings.loading);
     settings.periodic = boundary == 1;
     settings.plane_strain = plane == 1;
-    settings.progress = cli_progress();
+    settings.progress = cli_solver.options.progress;
+    if (cli_solver.memory_only) {
+        double bytes;
+        cli_check_input(morph_elastic_memory(&labels, &settings, &bytes));
+        return cli_solver_print_memory(&labels, bytes);
+    }
 
     static morph_elastic_result solved;
     cli_check_input(morph_elastic_solve(&labels, &settings, &solved));
     for (int kind = 0; kind < MORPH_ELASTIC_FIELDS; kind++)
         if (field_path[kind])
             cli_write_volume(field_path[kind], &solved.field[kind]);
-    cli_print_result(cli_elastic_result(&labels, &settings, &solved));
     morph_elastic_release(&solved);
-    morph_labels_release(&labels);
-    if (!solved.converged)
-        cli_check_input(morph_fail(MORPH_NOT_CONVERGED,
-                                   "not converged, with an error estimate of %.2g; raise "
-                                   "--max-iterations or --tolerance",
-                                   solved.error_estimate));
-    return 0;
+    morph_result *result = cli_result(&labels.volume.header);
+    morph_elastic_describe(&solved, &labels, &settings, result);
+    for (int i = 0; morph_result_warning(result, i); i++)
+        cli_warn("%s", morph_result_warning(result, i));
+    const morph_solve_summary summary = morph_elastic_summary(&solved, &labels, &settings);
+    const morph_property property = morph_elastic_property(&labels.phases, &settings);
+    cli_solver_add_trust(result, &labels, &summary, &property, solved.modulus);
+    return cli_solver_finish(result, &labels, solved.converged);
 }

@@ -57,42 +57,57 @@ static void rotate_pair(double *p, double *q, double cosine, double sine) {
 }
 
 /* One Jacobi rotation, which clears entry (p, q). */
-static void clear_entry(morph_tensor *a, morph_tensor *rows, int p, int q) {
-    if (a->entry[p][q] == 0)
+static void clear_entry(int n, double a[6][6], double rows[6][6], int p, int q) {
+    if (a[p][q] == 0)
         return;
-    const double angle = atan(2 * a->entry[p][q] / (a->entry[q][q] - a->entry[p][p])) / 2;
+    const double angle = atan(2 * a[p][q] / (a[q][q] - a[p][p])) / 2;
     const double cosine = cos(angle), sine = sin(angle);
-    for (int k = 0; k < 3; k++)
-        rotate_pair(&a->entry[k][p], &a->entry[k][q], cosine, sine);
-    for (int k = 0; k < 3; k++) {
-        rotate_pair(&a->entry[p][k], &a->entry[q][k], cosine, sine);
-        rotate_pair(&rows->entry[p][k], &rows->entry[q][k], cosine, sine);
+    for (int k = 0; k < n; k++)
+        rotate_pair(&a[k][p], &a[k][q], cosine, sine);
+    for (int k = 0; k < n; k++) {
+        rotate_pair(&a[p][k], &a[q][k], cosine, sine);
+        rotate_pair(&rows[p][k], &rows[q][k], cosine, sine);
     }
-    a->entry[p][q] = a->entry[q][p] = 0;
+    a[p][q] = a[q][p] = 0;
+}
+
+morph_spectrum morph_matrix_spectrum(const morph_matrix *matrix) {
+    enum { SWEEPS = 12 }; /* convergence is quadratic; seven reach rounding error */
+    const int n = matrix->size;
+    morph_matrix a = *matrix;
+    morph_spectrum spectrum = {.size = n};
+    for (int i = 0; i < n; i++)
+        spectrum.vector[i][i] = 1;
+    for (int sweep = 0; sweep < SWEEPS; sweep++)
+        for (int p = 0; p < n; p++)
+            for (int q = p + 1; q < n; q++)
+                clear_entry(n, a.entry, spectrum.vector, p, q);
+    for (int i = 0; i < n; i++)
+        spectrum.value[i] = a.entry[i][i];
+    return spectrum;
 }
 
 void morph_tensor_principal(const morph_tensor *tensor, double values[3],
                             morph_tensor *directions) {
-    enum { SWEEPS = 12 }; /* convergence is quadratic; five reach rounding error */
     const int n = tensor->dimensions < 3 ? 2 : 3;
-    morph_tensor a = morph_tensor_scaled(tensor, 1), rows = {n, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    for (int sweep = 0; sweep < SWEEPS; sweep++)
-        for (int p = 0; p < n; p++)
-            for (int q = p + 1; q < n; q++)
-                clear_entry(&a, &rows, p, q);
+    morph_matrix matrix = {.size = n};
+    for (int i = 0; i < tensor->dimensions; i++)
+        for (int j = 0; j < tensor->dimensions; j++)
+            matrix.entry[i][j] = tensor->entry[i][j];
+    const morph_spectrum found = morph_matrix_spectrum(&matrix);
 
     *directions = (morph_tensor){.dimensions = n};
     values[0] = values[1] = values[2] = 0;
     for (int i = 0; i < n; i++) {
         int rank = 0, largest = 0;
         for (int j = 0; j < n; j++) {
-            rank += a.entry[j][j] > a.entry[i][i] || (a.entry[j][j] == a.entry[i][i] && j < i);
-            if (fabs(rows.entry[i][j]) > fabs(rows.entry[i][largest]))
+            rank += found.value[j] > found.value[i] || (found.value[j] == found.value[i] && j < i);
+            if (fabs(found.vector[i][j]) > fabs(found.vector[i][largest]))
                 largest = j;
         }
-        values[rank] = a.entry[i][i];
+        values[rank] = found.value[i];
         for (int j = 0; j < n; j++)
             directions->entry[rank][j] =
-                copysign(1, rows.entry[i][largest]) * rows.entry[i][j] + 0.0;
+                copysign(1, found.vector[i][largest]) * found.vector[i][j] + 0.0;
     }
 }

@@ -23,4 +23,20 @@ morph_tensor morph_tensor_product(const morph_tensor *left, const morph_tensor *
 /* False if the tensor is singular. */
 bool morph_tensor_invert(const morph_tensor *tensor, morph_tensor *inverse);
 
+/* A matrix of up to six rows, such as a stiffness in Voigt's notation, in the upper left corner. */
+typedef struct {
+    int size;
+    double entry[6][6];
+} morph_matrix;
+
+typedef struct {
+    int size;
+    double value[6];     /* in no order */
+    double vector[6][6]; /* row i is the unit vector of value i */
+} morph_spectrum;
+
+/* Eigenvalues and eigenvectors of a symmetric matrix, by Jacobi's rotations. Rows that no entry
+ * couples are never mixed. */
+morph_spectrum morph_matrix_spectrum(const morph_matrix *matrix);
+
 #endif

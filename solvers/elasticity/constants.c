@@ -1,7 +1,6 @@
 /* Elastic constants: from one form to another, and their bounds. */
 #include "solvers/elasticity/model_private.h"
 
-#include <lapacke.h>
 #include <math.h>
 
 elastic_law morph_elastic_law(const morph_elastic_material *material, int dimensions,
@@ -20,53 +19,11 @@ double morph_elastic_swelling(const elastic_model *model, int cause, int phase) 
            (cause == ELASTIC_HEAT ? material->expansion : material->shrinkage);
 }
 
-/* Periodic solid can cross the box along every axis and still yield freely, as oblique layers do.
- * What is left of such a stiffness is rounding, far below this. */
-static double least_stiffness(const elastic_model *model) {
+double morph_elastic_softest(const elastic_model *model) {
     double softest = INFINITY;
-    int64_t kept = 0;
-    for (int phase = 0; phase < model->labels->phases.count; phase++) {
-        kept += model->kept[phase];
+    for (int phase = 0; phase < model->labels->phases.count; phase++)
         softest = model->kept[phase] ? fmin(softest, model->law[phase].mu) : softest;
-    }
-    const double density =
-        (double)kept / (double)morph_header_voxels(&model->labels->volume.header);
-    return model->options.periodic && density > 0 && density < 1 ? 1e-7 * density * softest : 0;
-}
-
-elastic_compliance morph_elastic_invert(const elastic_model *model, double stiffness[6][6]) {
-    elastic_compliance compliance = {0};
-    int used[6], count = 0;
-    for (int k = 0; k < model->components; k++)
-        if (model->resists[k])
-            used[count++] = k;
-        else
-            compliance.slack[k][k] = 1;
-
-    enum { WORK = 64 };
-    double vectors[6][6], values[6], work[WORK];
-    for (int i = 0; i < count; i++)
-        for (int j = 0; j < count; j++)
-            vectors[i][j] = stiffness[used[i]][used[j]];
-    const bool failed =
-        LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'U', count, *vectors, 6, values, work, WORK) != 0;
-    for (int n = 0; n < count; n++)
-        for (int i = 0; i < count; i++)
-            for (int j = 0; j < count; j++) {
-                const double projection = failed ? NAN : vectors[n][i] * vectors[n][j];
-                if (values[n] <= least_stiffness(model))
-                    compliance.slack[used[i]][used[j]] += projection;
-                else
-                    compliance.inverse[used[i]][used[j]] += projection / values[n];
-            }
-    return compliance;
-}
-
-/* The squared share of a stress that may fall on slack strains, as rounding. */
-static const double least_slack = 1e-8;
-
-bool morph_elastic_carries(const elastic_compliance *compliance, int component) {
-    return compliance->slack[component][component] < least_slack;
+    return softest;
 }
 
 static double normal_sum(int dimensions, const double matrix[6][6]) {
@@ -79,22 +36,21 @@ static double normal_sum(int dimensions, const double matrix[6][6]) {
 
 static void find_engineering_constants(const elastic_model *model, const elastic_response *response,
                                        morph_elastic_result *result) {
-    const elastic_compliance *compliance = &response->compliance;
     const int d = model->dimensions;
     for (int i = 0; i < model->components; i++) {
-        const bool carried = morph_elastic_carries(compliance, i);
+        const bool carried = morph_elastic_carries(response, i);
         for (int j = 0; j < model->components; j++) {
             result->stiffness[i][j] = model->modulus * response->stiffness[i][j];
-            result->compliance[i][j] = carried && morph_elastic_carries(compliance, j)
-                                           ? compliance->inverse[i][j] / model->modulus
+            result->compliance[i][j] = carried && morph_elastic_carries(response, j)
+                                           ? response->compliance[i][j] / model->modulus
                                            : NAN;
         }
         result->modulus[i] = carried ? 1 / result->compliance[i][i] : 0;
         for (int j = 0; i < d && j < d; j++)
             result->poisson[i][j] = 0 - result->compliance[i][j] / result->compliance[i][i];
     }
-    if (normal_sum(d, compliance->slack) < least_slack)
-        result->bulk = model->modulus / normal_sum(d, compliance->inverse);
+    if (morph_elastic_carries_pressure(model, response))
+        result->bulk = model->modulus / normal_sum(d, response->compliance);
 }
 
 static morph_tensor free_strain_tensor(const elastic_model *model, const elastic_response *response,
@@ -103,8 +59,7 @@ static morph_tensor free_strain_tensor(const elastic_model *model, const elastic
     for (int k = 0; k < model->components; k++) {
         const unsigned axes = elastic_axes(model->dimensions, k);
         const int i = elastic_first_axis(axes), j = elastic_last_axis(axes);
-        const bool known =
-            response->uniform[cause] || morph_elastic_carries(&response->compliance, k);
+        const bool known = response->uniform[cause] || morph_elastic_carries(response, k);
         tensor.entry[i][j] = tensor.entry[j][i] =
             known ? response->free_strain[cause][k] / (i == j ? 1 : 2) : NAN;
     }
@@ -120,15 +75,14 @@ static morph_elastic_moduli moduli_of(int d, double bulk, double shear) {
 static morph_elastic_moduli hill_average(const elastic_model *model,
                                          const elastic_response *response) {
     const int d = model->dimensions;
-    const elastic_compliance *compliance = &response->compliance;
     const double swelling_c = normal_sum(d, response->stiffness);
-    const double swelling_s = normal_sum(d, compliance->inverse);
+    const double swelling_s = normal_sum(d, response->compliance);
     double shear_c = -swelling_c / d, shear_s = -swelling_s / d;
     bool rigid = true;
     for (int k = 0; k < model->components; k++) {
         shear_c += response->stiffness[k][k] * (k < d ? 1 : 2);
-        shear_s += compliance->inverse[k][k] / (k < d ? 1 : 2);
-        rigid &= morph_elastic_carries(compliance, k);
+        shear_s += response->compliance[k][k] / (k < d ? 1 : 2);
+        rigid &= morph_elastic_carries(response, k);
     }
     const int shears = model->components - 1;
     const double bulk = (swelling_c / (d * d) + 1 / swelling_s) / 2;

@@ -40,13 +40,17 @@ static morph_error *check_problem(const morph_labels *labels,
     return morph_header_cubic_voxel(&labels->volume.header, &edge);
 }
 
-static void describe(const morph_labels *labels, const morph_elastic_options *options,
-                     elastic_model *model) {
+static void set_up(const morph_labels *labels, const morph_elastic_options *options,
+                   elastic_model *model) {
     *model = (elastic_model){.labels = labels, .options = *options};
-    model->options.tolerance = options->tolerance > 0 ? options->tolerance : 1e-4;
+    model->options.tolerance =
+        fmax(options->tolerance > 0 ? options->tolerance : 1e-4, MORPH_ELASTIC_LEAST_TOLERANCE);
     model->options.max_iterations = options->max_iterations > 0 ? options->max_iterations : 500;
     model->dimensions = morph_header_dimensions(&labels->volume.header);
     model->components = elastic_components(model->dimensions);
+    model->voxels = (double)morph_header_voxels(&labels->volume.header);
+    model->grid =
+        morph_elastic_grid(model->dimensions, labels->volume.header.size, options->periodic);
     for (int phase = 0; phase < labels->phases.count; phase++)
         if (labels->phases.phase[phase].voxels > 0)
             model->modulus = fmax(model->modulus, options->material[phase].young);
@@ -73,53 +77,90 @@ static morph_error *check_contrast(const elastic_model *model) {
     return NULL;
 }
 
-static morph_error *allocate(elastic_model *model) {
-    const elastic_grid layout = morph_elastic_grid(
-        model->dimensions, model->labels->volume.header.size, model->options.periodic);
-    const double passing =
-        fmax(morph_elastic_homogenize_bytes(&layout), morph_elastic_fields_bytes(model));
-    morph_error *error = morph_memory_require(
-        morph_elastic_levels_bytes(&layout) + (double)layout.length + passing, "elasticity");
-    if (error)
-        return error;
-    model->level = morph_elastic_levels(&layout, &model->pool);
-    model->phase = MORPH_NEW(&model->pool, uint8_t, layout.length + ELASTIC_CHUNK);
-    model->falls = MORPH_NEW(&model->pool, double, model->options.max_iterations);
-    return morph_pool_check(&model->pool);
-}
-
-static morph_error *analyse(elastic_model *model, morph_elastic_result *result) {
-    morph_error *error = morph_elastic_find_skeleton(model, &result->skeleton);
-    if (error)
-        return error;
-    morph_elastic_coarsen_levels(model->level);
-    elastic_response response = {0};
-    error = morph_elastic_homogenize(model, &response, result);
-    if (error)
-        return error;
-    result->converged =
-        result->error_estimate <= fmax(model->options.tolerance, MORPH_ELASTIC_LEAST_TOLERANCE);
-    morph_elastic_constants(model, &response, result);
-    return morph_elastic_fields(model, &response, result);
-}
-
-morph_error *morph_elastic_solve(const morph_labels *labels, const morph_elastic_options *options,
-                                 morph_elastic_result *result) {
-    *result = (morph_elastic_result){0};
+static morph_error *prepare(const morph_labels *labels, const morph_elastic_options *options,
+                            elastic_model *model, double *bytes) {
     morph_error *error = check_problem(labels, options);
     if (error)
         return error;
-    elastic_model model;
-    describe(labels, options, &model);
-    error = check_contrast(&model);
+    set_up(labels, options, model);
+    *bytes = elastic_grid_bytes(&model->grid) + (double)model->grid.length +
+             morph_elastic_solver_bytes(model, ELASTIC_GEOMETRIC);
+    return check_contrast(model);
+}
+
+morph_error *morph_elastic_memory(const morph_labels *labels, const morph_elastic_options *options,
+                                  double *bytes) {
+    elastic_model model = {0};
+    morph_error *error = prepare(labels, options, &model, bytes);
+    *bytes = error ? 0 : *bytes + model.voxels;
+    return error;
+}
+
+/* Replaces the result, but for its skeleton, and adds to its iterations. */
+static morph_error *attempt(const elastic_model *model, elastic_means means, bool is_last,
+                            morph_elastic_result *result, bool *gives_way) {
+    morph_elastic_release(result);
+    *result =
+        (morph_elastic_result){.skeleton = result->skeleton, .iterations = result->iterations};
+    elastic_solver solver = {.model = model, .means = means, .is_last = is_last};
+    elastic_response response = {0};
+    morph_error *error = morph_elastic_equip(&solver);
     if (!error)
-        error = allocate(&model);
+        error = morph_elastic_homogenize(&solver, &response);
+    if (!error && !elastic_gives_way(&solver)) {
+        morph_elastic_constants(model, &response, result);
+        error = morph_elastic_fields(&solver, &response, result);
+    }
+    *gives_way = elastic_gives_way(&solver);
+    result->converged = solver.convergence.converged;
+    result->stop_reason = solver.convergence.reason;
+    result->iterations += solver.convergence.iterations;
+    result->error_estimate = solver.convergence.error;
+    result->method = morph_elastic_method_of(&solver);
+    morph_elastic_release_solver(&solver);
+    return error;
+}
+
+/* An attempt fails only for lack of memory. The means before it then get to finish. */
+static morph_error *climb(const elastic_model *model, elastic_means first, elastic_means last,
+                          morph_elastic_result *result) {
+    if (morph_elastic_solver_bytes(model, last) > morph_memory_available())
+        last = first;
+    for (elastic_means means = first;;) {
+        bool gives_way;
+        morph_error *error = attempt(model, means, means == last, result, &gives_way);
+        if (error ? means == first : !gives_way)
+            return error;
+        means = error ? (last = means - 1) : means + 1;
+        morph_error_free(error);
+    }
+}
+
+morph_error *morph_elastic_solve_by(const morph_labels *labels,
+                                    const morph_elastic_options *options, elastic_means first,
+                                    elastic_means last, morph_elastic_result *result) {
+    *result = (morph_elastic_result){0};
+    elastic_model model = {0};
+    double bytes = 0;
+    morph_error *error = prepare(labels, options, &model, &bytes);
+    if (error || (error = morph_memory_require(bytes, "elasticity")))
+        return error;
+    morph_elastic_allocate_grid(&model.grid, &model.pool);
+    model.phase = MORPH_NEW(&model.pool, uint8_t, model.grid.length + ELASTIC_CHUNK);
+    error = morph_pool_check(&model.pool);
     if (!error)
-        error = analyse(&model, result);
+        error = morph_elastic_find_skeleton(&model, &result->skeleton);
+    if (!error)
+        error = climb(&model, first, last, result);
     morph_pool_release(&model.pool);
     if (error)
         morph_elastic_release(result);
     return error;
+}
+
+morph_error *morph_elastic_solve(const morph_labels *labels, const morph_elastic_options *options,
+                                 morph_elastic_result *result) {
+    return morph_elastic_solve_by(labels, options, ELASTIC_GEOMETRIC, ELASTIC_THOROUGH, result);
 }
 
 void morph_elastic_release(morph_elastic_result *result) {

@@ -7,9 +7,8 @@
 #ifndef MORPH_ELASTICITY_ELASTICITY_H
 #define MORPH_ELASTICITY_ELASTICITY_H
 
-#include "libmorph/core/progress.h"
 #include "libmorph/core/tensor.h"
-#include "libmorph/volume/labels.h"
+#include "solvers/engines/voxel/trust.h"
 
 /* An isotropic solid. All zero is empty space. */
 typedef struct {
@@ -40,7 +39,7 @@ typedef enum {
     MORPH_ELASTIC_FIELDS,
 } morph_elastic_field;
 
-/* Single precision leaves relative errors of a few 1e-7, so a smaller tolerance counts as this. */
+/* The phases' constants are held in single precision, so a smaller tolerance counts as this. */
 #define MORPH_ELASTIC_LEAST_TOLERANCE 1e-6
 
 /* A member left 0 takes its default. */
@@ -51,7 +50,7 @@ typedef struct {
     bool periodic;
     bool plane_strain;      /* for a single page; otherwise plane stress */
     double tolerance;       /* for `error_estimate`; 1e-4 */
-    int64_t max_iterations; /* for each load; 500 */
+    int64_t max_iterations; /* for each solve of a load; 500 */
     bool wants_field[MORPH_ELASTIC_FIELDS];
     morph_elastic_loading loading;
     const morph_progress *progress;
@@ -78,6 +77,13 @@ typedef struct {
     int64_t bearing_voxels; /* kept */
 } morph_elastic_skeleton;
 
+/* The preconditioner that gave a result. The later ones take over where the first falters. */
+typedef enum {
+    MORPH_ELASTIC_GEOMETRIC_MULTIGRID,
+    MORPH_ELASTIC_AGGREGATION_MULTIGRID,
+    MORPH_ELASTIC_CHOLESKY,
+} morph_elastic_method;
+
 /* A modulus is 0 where the solid yields freely, and a ratio or strain is then NaN. */
 typedef struct {
     int dimensions, components;
@@ -96,11 +102,15 @@ typedef struct {
     bool converged;
     int64_t iterations; /* of all loads together */
     /* Of the stiffness in any direction, relative to itself, and of `expansion` and `shrinkage`,
-     * relative to their largest entries. */
+     * relative to their largest entries. So it holds for every modulus, and for poisson[i][j]
+     * relative to sqrt(modulus[i] / modulus[j]). */
     double error_estimate;
 
     /* Those that were wanted: f32 means over each voxel, 0 in empty ones. */
     morph_volume field[MORPH_ELASTIC_FIELDS];
+
+    morph_stop_reason stop_reason;
+    morph_elastic_method method;
 } morph_elastic_result;
 
 /* The voxels must be cubic. Stopping short of the tolerance is not an error: see `converged`. After
@@ -110,5 +120,25 @@ MORPH_MUST_USE morph_error *morph_elastic_solve(const morph_labels *labels,
                                                 morph_elastic_result *result);
 
 void morph_elastic_release(morph_elastic_result *result);
+
+/* The bytes that a solve needs, with its labels. A hard medium takes more if there is more. */
+MORPH_MUST_USE morph_error *morph_elastic_memory(const morph_labels *labels,
+                                                 const morph_elastic_options *options,
+                                                 double *bytes);
+
+/* The names of the Voigt components, then NULL. */
+const char *const *morph_elastic_component_names(int dimensions);
+
+/* Adds the result's figures to a record, with notes and warnings. */
+void morph_elastic_describe(const morph_elastic_result *solved, const morph_labels *labels,
+                            const morph_elastic_options *options, morph_result *result);
+
+/* For trust.h: the property is Young's modulus, and its throats are the struts of the stiffest
+ * phases. It refers to `options`. */
+morph_solve_summary morph_elastic_summary(const morph_elastic_result *solved,
+                                          const morph_labels *labels,
+                                          const morph_elastic_options *options);
+morph_property morph_elastic_property(const morph_phases *phases,
+                                      const morph_elastic_options *options);
 
 #endif

@@ -27,37 +27,60 @@ static inline int elastic_last_axis(unsigned axes) {
 
 /* The displacement is that of the mean strain plus a fluctuation, which is the unknown. */
 typedef struct {
-    float strain[6];
-    float swelling[256];  /* the stress-free normal strain of each phase */
+    double strain[6];
+    double swelling[256]; /* the stress-free normal strain of each phase */
     const uint8_t *phase; /* of each element, ghosts included; NULL if nothing swells */
 } elastic_load;
 
 /* force = (K + foundation D) u */
-void morph_elastic_apply(const elastic_grid *grid, const float *u, float foundation, float *force);
+void morph_elastic_apply(const elastic_grid *grid, const void *u, double foundation, void *force);
 
 /* residual = force - K u */
-void morph_elastic_residual(const elastic_grid *grid, const float *u, const float *force,
-                            float *residual);
+void morph_elastic_residual(const elastic_grid *grid, const void *u, const void *force,
+                            void *residual);
 
 /* relaxed = u + weight (force - K u) / D */
-void morph_elastic_relax(const elastic_grid *grid, const float *u, const float *force, float weight,
-                         float *relaxed);
+void morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force, double weight,
+                         void *relaxed);
+
+/* displacement = weight force / D */
+void morph_elastic_yield(const elastic_grid *grid, double weight, const void *force,
+                         void *displacement);
 
 /* The forces that `load` and the fluctuation `u` leave out of balance. */
-void morph_elastic_imbalance(const elastic_grid *grid, const elastic_load *load, const float *u,
-                             float *residual);
+void morph_elastic_imbalance(const elastic_grid *grid, const elastic_load *load, const void *u,
+                             void *residual);
 
 /* Means over each of ELASTIC_CHUNK elements, by component. */
 typedef struct {
-    float strain[6][ELASTIC_CHUNK], stress[6][ELASTIC_CHUNK];
+    double strain[6][ELASTIC_CHUNK], stress[6][ELASTIC_CHUNK];
 } elastic_state;
 
 /* From any element inside the box onwards. */
-void morph_elastic_state(const elastic_grid *grid, const elastic_load *load, const float *u,
+void morph_elastic_state(const elastic_grid *grid, const elastic_load *load, const void *u,
                          int64_t first, elastic_state *state);
 
 /* The sum of the stresses of the elements inside the box. */
-void morph_elastic_total_stress(const elastic_grid *grid, const elastic_load *load, const float *u,
+void morph_elastic_total_stress(const elastic_grid *grid, const elastic_load *load, const void *u,
                                 double stress[6]);
+
+/* Behind these stands one set of kernels for each precision. */
+typedef struct {
+    enum { ELASTIC_APPLY, ELASTIC_IMBALANCE, ELASTIC_RESIDUAL, ELASTIC_RELAX } kind;
+    const elastic_grid *grid;
+    const elastic_load *load;
+    const void *u, *force;
+    double foundation, weight;
+    void *out;
+} elastic_sweep;
+
+typedef struct {
+    void (*sweep)(const elastic_sweep *job);
+    void (*yield)(const elastic_grid *grid, double weight, const void *force, void *displacement);
+    void (*state)(const elastic_grid *grid, const elastic_load *load, const void *u, int64_t first,
+                  elastic_state *state);
+} elastic_kernels;
+
+extern const elastic_kernels morph_elastic_single, morph_elastic_double;
 
 #endif

@@ -11,6 +11,7 @@ static const struct {
 /* The part of the loading that has one symmetry, divided by `scale`. */
 typedef struct {
     const elastic_model *model;
+    const elastic_solver *solver;
     elastic_case task;
     double scale;
     double drift[3]; /* the mean fluctuation of the solid, which a periodic box leaves open */
@@ -40,26 +41,25 @@ static void find_mean_strain(const elastic_model *model, const elastic_response 
     if (!loading->holds_strain)
         return;
     const int held = loading->component;
-    const elastic_compliance *compliance = &response->compliance;
-    const double *yield = morph_elastic_carries(compliance, held) ? compliance->inverse[held]
-                                                                  : compliance->slack[held];
+    const double *yield =
+        morph_elastic_carries(response, held) ? response->compliance[held] : response->slack[held];
     const double missing = loading->strain - strain[held];
     for (int k = 0; k < 6; k++)
         strain[k] += missing * yield[k] / yield[held];
 }
 
-static double fluctuation_at(const elastic_level *level, int axis, int64_t element) {
-    const int corners = 1 << level->grid.dimensions;
-    const float *u = level->solution + axis * level->grid.length + element;
+static double fluctuation_at(const elastic_solver *solver, int axis, int64_t element) {
+    const elastic_grid *grid = &solver->grid;
+    const int corners = 1 << grid->dimensions;
     double sum = 0;
     for (int corner = 0; corner < corners; corner++)
-        sum += u[elastic_corner(&level->grid, corner)];
+        sum += elastic_value(grid, solver->solution,
+                             axis * grid->length + element + elastic_corner(grid, corner));
     return sum / corners;
 }
 
 static void find_drift(part *load) {
-    const elastic_level *level = load->model->level;
-    const elastic_grid *grid = &level->grid;
+    const elastic_grid *grid = &load->solver->grid;
     double sum[3] = {0}, count = 0;
     for (int64_t row = 0; grid->periodic && row < elastic_rows(grid); row++) {
         const int64_t start = elastic_row_start(grid, row);
@@ -67,7 +67,7 @@ static void find_drift(part *load) {
             if (grid->mu[element] == 0)
                 continue;
             for (int axis = 0; axis < grid->dimensions; axis++)
-                sum[axis] += fluctuation_at(level, axis, element);
+                sum[axis] += fluctuation_at(load->solver, axis, element);
             count++;
         }
     }
@@ -77,8 +77,7 @@ static void find_drift(part *load) {
 
 /* Floating solid moves with the mean strain. */
 static void add_displacement(const part *load, int64_t x, int64_t row, float displacement[3]) {
-    const elastic_level *level = load->model->level;
-    const elastic_grid *grid = &level->grid;
+    const elastic_grid *grid = &load->solver->grid;
     const int64_t element = elastic_row_start(grid, row) + x;
     const int64_t at[3] = {x, row % grid->size[1], row / grid->size[1]};
     double u[3] = {0};
@@ -90,7 +89,7 @@ static void add_displacement(const part *load, int64_t x, int64_t row, float dis
     }
     for (int axis = 0; axis < grid->dimensions; axis++) {
         if (grid->mu[element] > 0)
-            u[axis] += fluctuation_at(level, axis, element) - load->drift[axis];
+            u[axis] += fluctuation_at(load->solver, axis, element) - load->drift[axis];
         displacement[axis] += (float)(load->scale * load->voxel_size * u[axis]);
     }
 }
@@ -113,7 +112,7 @@ static void add_tensors(const part *load, const elastic_state *state, int i, int
     const elastic_model *model = load->model;
     const int phase = model->phase[element], d = model->dimensions;
     const double swelling = load->task.odd_axes ? 0 : swelling_of(model, phase);
-    const bool kept = model->level->grid.mu[element] > 0;
+    const bool kept = model->grid.mu[element] > 0;
     double strain[6] = {0}, stress[6] = {0};
     for (int k = 0; k < model->components; k++) {
         const int slot = d == 2 && k == 2 ? 5 : k;
@@ -133,14 +132,14 @@ static void add_tensors(const part *load, const elastic_state *state, int i, int
 
 static void add_row(const part *load, int64_t row) {
     const elastic_model *model = load->model;
-    const elastic_grid *grid = &model->level->grid;
+    const elastic_grid *grid = &load->solver->grid;
     const int64_t start = elastic_row_start(grid, row);
     elastic_state state;
     for (int64_t x = 0; x < grid->size[0]; x++) {
         const int i = (int)(x % ELASTIC_CHUNK);
         const int64_t voxel = row * grid->size[0] + x;
         if (i == 0)
-            morph_elastic_state(grid, &load->task.load, model->level->solution, start + x, &state);
+            morph_elastic_state(grid, &load->task.load, load->solver->solution, start + x, &state);
         if (model->options.material[model->phase[start + x]].young == 0)
             continue;
         if (load->field[MORPH_ELASTIC_DISPLACEMENT])
@@ -164,12 +163,21 @@ static bool choose_part(part *load, const double strain[6], unsigned odd_axes) {
         return false;
     for (int k = 0; k < model->components; k++)
         if (morph_elastic_symmetry(model, k) == odd_axes)
-            load->task.load.strain[k] = (float)(strain[k] / load->scale);
+            load->task.load.strain[k] = strain[k] / load->scale;
     for (int phase = 0; phase < phases; phase++)
-        load->task.load.swelling[phase] = (float)(swelling_of(model, phase) / load->scale);
-    /* A field's error is the square root of an energy's. */
-    load->task.share = pow(fmax(model->options.tolerance, 1e-5), 2);
+        load->task.load.swelling[phase] = swelling_of(model, phase) / load->scale;
     return true;
+}
+
+/* The error allowed in the energy of a load of size 1. A field's error is the square root of it.
+ * The softest direction or phase sets the scale, as far as double precision can follow. */
+static double allowed_error(const elastic_model *model, const elastic_response *response) {
+    double softest = 1;
+    for (int k = 0; k < model->components; k++)
+        if (response->compliance[k][k] > 0)
+            softest = fmin(softest, 1 / response->compliance[k][k]);
+    softest = fmax(fmin(softest, morph_elastic_softest(model)), 1e-6 * softest);
+    return pow(fmax(model->options.tolerance, 1e-5), 2) * softest;
 }
 
 static morph_error *create_field(const elastic_model *model, int kind, morph_volume *field) {
@@ -182,12 +190,13 @@ static morph_error *create_field(const elastic_model *model, int kind, morph_vol
     return error ? error : morph_volume_create(&header, field);
 }
 
-morph_error *morph_elastic_fields(const elastic_model *model, const elastic_response *response,
+morph_error *morph_elastic_fields(elastic_solver *solver, const elastic_response *response,
                                   morph_elastic_result *result) {
+    const elastic_model *model = solver->model;
     if (morph_elastic_fields_bytes(model) == 0)
         return NULL;
     const double edge = model->labels->volume.header.voxel_size[0];
-    part load = {.model = model, .voxel_size = edge > 0 ? edge : 1};
+    part load = {.model = model, .solver = solver, .voxel_size = edge > 0 ? edge : 1};
     for (int kind = 0; kind < MORPH_ELASTIC_FIELDS; kind++) {
         morph_error *error = model->options.wants_field[kind]
                                  ? create_field(model, kind, &result->field[kind])
@@ -199,15 +208,16 @@ morph_error *morph_elastic_fields(const elastic_model *model, const elastic_resp
 
     double strain[6];
     find_mean_strain(model, response, strain);
-    for (unsigned odd_axes = 0; odd_axes < 8; odd_axes++) {
+    for (unsigned odd_axes = 0; odd_axes < 8 && !elastic_gives_way(solver); odd_axes++) {
         if (!choose_part(&load, strain, odd_axes))
             continue;
-        morph_elastic_clear_solution(model);
-        result->converged &= morph_elastic_equilibrate(model, &load.task);
-        result->iterations += load.task.iterations;
+        load.task.allowed = allowed_error(model, response);
+        morph_error *error = morph_elastic_equilibrate(solver, &load.task);
+        if (error)
+            return error;
         find_drift(&load);
 #pragma omp parallel for
-        for (int64_t row = 0; row < elastic_rows(&model->level->grid); row++)
+        for (int64_t row = 0; row < elastic_rows(&model->grid); row++)
             add_row(&load, row);
     }
     return NULL;

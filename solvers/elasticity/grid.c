@@ -2,6 +2,8 @@
 
 #include "libmorph/core/simd.h"
 
+#include <string.h>
+
 elastic_grid morph_elastic_grid(int dimensions, const int64_t size[3], bool periodic) {
     elastic_grid grid = {.dimensions = dimensions, .periodic = periodic};
     int64_t count = 1;
@@ -15,53 +17,75 @@ elastic_grid morph_elastic_grid(int dimensions, const int64_t size[3], bool peri
     return grid;
 }
 
-float *morph_elastic_vector(const elastic_grid *grid, morph_pool *pool) {
+morph_space morph_elastic_space(const elastic_grid *grid, morph_pool *pool) {
+    const bool threaded = grid->length > ELASTIC_THREADED;
+    const int64_t chunks = elastic_unknowns(grid) / ELASTIC_CHUNK;
     /* The last chunk of elements reads this far past the last node. */
-    return MORPH_NEW(pool, float, elastic_unknowns(grid) + elastic_reach(grid) + ELASTIC_CHUNK);
+    const int64_t overrun = elastic_reach(grid) + ELASTIC_CHUNK;
+    morph_space space = {.wide = grid->wide,
+                         .threaded = threaded,
+                         .length = elastic_unknowns(grid) + overrun,
+                         .count = threaded ? ELASTIC_PARTS : 1};
+    if (morph_space_allocate(&space, pool))
+        for (int part = 0; part < space.count; part++)
+            space.stretch[part] =
+                (morph_stretch){chunks * part / space.count * ELASTIC_CHUNK,
+                                chunks * (part + 1) / space.count * ELASTIC_CHUNK};
+    return space;
+}
+
+void morph_elastic_allocate_grid(elastic_grid *grid, morph_pool *pool) {
+    grid->lambda = MORPH_NEW(pool, float, grid->length + ELASTIC_CHUNK);
+    grid->mu = MORPH_NEW(pool, float, grid->length + ELASTIC_CHUNK);
+    grid->flexibility = MORPH_NEW(pool, uint16_t, grid->length);
 }
 
 enum { ZEROS = -1 };
 
+/* Each `step` bytes, the run number `to` becomes a copy of run `from`, or ZEROS. */
+MORPH_INLINE void set_runs(char *start, const char *end, int64_t step, int64_t run, int64_t to,
+                           int64_t from) {
+    for (char *block = start; block < end; block += step)
+        if (from == ZEROS)
+            memset(block + to * run, 0, (size_t)run);
+        else
+            memcpy(block + to * run, block + from * run, (size_t)run);
+}
+
 /* Layer `to` across `axis` becomes a copy of layer `from`, or ZEROS. */
-static void set_layer(const elastic_grid *grid, float *values, int axis, int64_t to, int64_t from) {
-    const int64_t run = grid->stride[axis], step = run * grid->extent[axis];
-    const int64_t end = grid->stride[2] * grid->extent[2];
-    if (run == 1)
-        for (float *row = values; row < values + end; row += step)
-            row[to] = from == ZEROS ? 0 : row[from];
+static void set_layer(const elastic_grid *grid, void *values, int64_t value_size, int axis,
+                      int64_t to, int64_t from) {
+    const int64_t run = grid->stride[axis] * value_size, step = run * grid->extent[axis];
+    const char *end = (char *)values + grid->stride[2] * grid->extent[2] * value_size;
+    if (run == sizeof(float)) /* a constant length makes it a plain move */
+        set_runs(values, end, step, sizeof(float), to, from);
     else
-        for (float *block = values; block < values + end; block += step)
-            for (int64_t i = 0; i < run; i++)
-                block[to * run + i] = from == ZEROS ? 0 : block[from * run + i];
+        set_runs(values, end, step, run, to, from);
 }
 
-/* An even load slides along a mirror; an odd one moves only through it. */
-static bool mirror_holds(const elastic_grid *grid, int axis, int component) {
-    return (component == axis) != (grid->odd_axes >> axis & 1);
-}
-
-static void close_vector(const elastic_grid *grid, float *vector, bool repeats) {
+static void close_vector(const elastic_grid *grid, void *vector, bool repeats) {
+    const int64_t size = grid->wide ? sizeof(double) : sizeof(float);
 #pragma omp parallel for if (grid->length > 64 * ELASTIC_THREADED)
     for (int component = 0; component < grid->dimensions; component++) {
-        float *values = vector + component * grid->length;
+        char *values = (char *)vector + component * grid->length * size;
         for (int axis = 0; axis < grid->dimensions; axis++) {
             const int64_t n = grid->size[axis];
             if (grid->periodic) {
-                set_layer(grid, values, axis, 0, repeats ? n : ZEROS);
-                set_layer(grid, values, axis, n + 1, repeats ? 1 : ZEROS);
-            } else if (mirror_holds(grid, axis, component)) {
-                set_layer(grid, values, axis, 1, ZEROS);
-                set_layer(grid, values, axis, n + 1, ZEROS);
+                set_layer(grid, values, size, axis, 0, repeats ? n : ZEROS);
+                set_layer(grid, values, size, axis, n + 1, repeats ? 1 : ZEROS);
+            } else if (elastic_mirror_holds(grid, axis, component)) {
+                set_layer(grid, values, size, axis, 1, ZEROS);
+                set_layer(grid, values, size, axis, n + 1, ZEROS);
             }
         }
     }
 }
 
-void morph_elastic_close_displacement(const elastic_grid *grid, float *displacement) {
+void morph_elastic_close_displacement(const elastic_grid *grid, void *displacement) {
     close_vector(grid, displacement, true);
 }
 
-void morph_elastic_close_force(const elastic_grid *grid, float *force) {
+void morph_elastic_close_force(const elastic_grid *grid, void *force) {
     close_vector(grid, force, false);
 }
 
@@ -92,8 +116,8 @@ static float largest_eigenvalue(const elastic_grid *grid, int64_t element) {
 
 void morph_elastic_finish_grid(const elastic_grid *grid) {
     for (int axis = 0; grid->periodic && axis < grid->dimensions; axis++) {
-        set_layer(grid, grid->lambda, axis, 0, grid->size[axis]);
-        set_layer(grid, grid->mu, axis, 0, grid->size[axis]);
+        set_layer(grid, grid->lambda, sizeof(float), axis, 0, grid->size[axis]);
+        set_layer(grid, grid->mu, sizeof(float), axis, 0, grid->size[axis]);
     }
 #pragma omp parallel for if (grid->length > ELASTIC_THREADED)
     for (int64_t node = elastic_reach(grid); node < grid->length; node++) {
@@ -106,63 +130,4 @@ void morph_elastic_finish_grid(const elastic_grid *grid) {
         } inverse = {bound > 0 ? 1 / bound : 0};
         grid->flexibility[node] = (uint16_t)(inverse.bits >> 16);
     }
-}
-
-/* The chunks of a vector that make up one of ELASTIC_PARTS. */
-static int64_t part_start(int64_t count, int part) {
-    return count / ELASTIC_CHUNK * part / ELASTIC_PARTS * ELASTIC_CHUNK;
-}
-
-MORPH_VECTORIZED static double dot(const float *a, const float *b, int64_t from, int64_t to) {
-    enum { LANES = 16 };
-    double lanes[LANES] = {0}, sum = 0;
-    for (int64_t i = from; i < to; i += LANES)
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++)
-            lanes[lane] += (double)a[i + lane] * b[i + lane];
-    for (int lane = 0; lane < LANES; lane++)
-        sum += lanes[lane];
-    return sum;
-}
-
-double morph_elastic_work(const elastic_grid *grid, const float *force, const float *displacement) {
-    const int64_t count = elastic_unknowns(grid);
-    if (grid->length <= ELASTIC_THREADED)
-        return dot(force, displacement, 0, count);
-    double parts[ELASTIC_PARTS], sum = 0;
-#pragma omp parallel for
-    for (int part = 0; part < ELASTIC_PARTS; part++)
-        parts[part] =
-            dot(force, displacement, part_start(count, part), part_start(count, part + 1));
-    for (int part = 0; part < ELASTIC_PARTS; part++)
-        sum += parts[part];
-    return sum;
-}
-
-MORPH_VECTORIZED static void combine_chunk(float a, const float *x, float b, float *y) {
-#pragma omp simd
-    for (int i = 0; i < ELASTIC_CHUNK; i++)
-        y[i] = a * x[i] + b * y[i];
-}
-
-void morph_elastic_combine(const elastic_grid *grid, float a, const float *x, float b, float *y) {
-#pragma omp parallel for if (grid->length > ELASTIC_THREADED)
-    for (int64_t i = 0; i < elastic_unknowns(grid); i += ELASTIC_CHUNK)
-        combine_chunk(a, x + i, b, y + i);
-}
-
-MORPH_VECTORIZED static void yield_chunk(float weight, const uint16_t *flexibility,
-                                         const float *force, float *displacement) {
-#pragma omp simd
-    for (int i = 0; i < ELASTIC_CHUNK; i++)
-        displacement[i] = weight * elastic_widen(flexibility[i]) * force[i];
-}
-
-void morph_elastic_yield(const elastic_grid *grid, float weight, const float *force,
-                         float *displacement) {
-#pragma omp parallel for if (grid->length > ELASTIC_THREADED)
-    for (int64_t node = 0; node < grid->length; node += ELASTIC_CHUNK)
-        for (int64_t i = node; i < elastic_unknowns(grid); i += grid->length)
-            yield_chunk(weight, grid->flexibility + node, force + i, displacement + i);
-    morph_elastic_close_displacement(grid, displacement);
 }

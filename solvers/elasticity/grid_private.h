@@ -7,9 +7,7 @@
 #ifndef MORPH_ELASTICITY_GRID_PRIVATE_H
 #define MORPH_ELASTICITY_GRID_PRIVATE_H
 
-#include "libmorph/core/memory.h"
-
-#include <stdbool.h>
+#include "solvers/engines/iteration/vectors_internal.h"
 
 enum {
     ELASTIC_CHUNK = 128,     /* elements that a kernel takes at a time */
@@ -22,6 +20,7 @@ typedef struct {
     int64_t size[3], extent[3], stride[3]; /* elements; indices with ghosts; flat steps */
     int64_t length;                        /* of one component: a whole number of chunks */
     bool periodic;
+    bool wide; /* its vectors hold doubles, not floats */
     /* The faces of a box that is not periodic are mirrors. Bit a is set if the load changes sign in
      * the mirror across axis a, as a shear does. */
     unsigned odd_axes;
@@ -66,27 +65,34 @@ static inline int64_t elastic_reach(const elastic_grid *grid) {
 static inline int64_t elastic_unknowns(const elastic_grid *grid) {
     return grid->dimensions * grid->length;
 }
-float *morph_elastic_vector(const elastic_grid *grid, morph_pool *pool);
+static inline double elastic_value(const elastic_grid *grid, const void *vector, int64_t i) {
+    return grid->wide ? ((const double *)vector)[i] : ((const float *)vector)[i];
+}
+
+/* Check the pool afterwards. */
+morph_space morph_elastic_space(const elastic_grid *grid, morph_pool *pool);
+
+/* Gives the layout its arrays, all pore. Check the pool afterwards. */
+void morph_elastic_allocate_grid(elastic_grid *grid, morph_pool *pool);
+static inline double elastic_grid_bytes(const elastic_grid *grid) {
+    return (double)grid->length * (2 * sizeof(float) + sizeof(uint16_t));
+}
 
 /* Call once the elements inside the box have their constants. Fills the ghosts and `flexibility`.
  */
 void morph_elastic_finish_grid(const elastic_grid *grid);
 
+/* An even load slides along a mirror; an odd one moves only through it. */
+static inline bool elastic_mirror_holds(const elastic_grid *grid, int axis, int component) {
+    return (component == axis) != (grid->odd_axes >> axis & 1);
+}
+
 /* Impose the boundary. Both are 0 where a mirror holds the node. Displacements repeat on periodic
  * ghosts and forces vanish there, so that the plain dot product of the two is the work. */
-void morph_elastic_close_displacement(const elastic_grid *grid, float *displacement);
-void morph_elastic_close_force(const elastic_grid *grid, float *force);
+void morph_elastic_close_displacement(const elastic_grid *grid, void *displacement);
+void morph_elastic_close_force(const elastic_grid *grid, void *force);
 
 /* Removes the net force that rounding leaves in a periodic box, which nothing could balance. */
 void morph_elastic_balance(const elastic_grid *grid, float *force);
-
-double morph_elastic_work(const elastic_grid *grid, const float *force, const float *displacement);
-
-/* y = a x + b y */
-void morph_elastic_combine(const elastic_grid *grid, float a, const float *x, float b, float *y);
-
-/* displacement = weight force / D */
-void morph_elastic_yield(const elastic_grid *grid, float weight, const float *force,
-                         float *displacement);
 
 #endif

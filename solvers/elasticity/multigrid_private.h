@@ -1,37 +1,36 @@
-/* Flexible conjugate gradients for K u = f, preconditioned by geometric multigrid. Each coarse
- * problem gets a few steps of the same iteration (a K-cycle), which makes up for coarse elements
- * being too stiff in bending. */
+/* Geometric multigrid for K u = f, in single precision. Each coarse problem gets two steps of
+ * flexible conjugate gradients (a K-cycle), which makes up for coarse elements being too stiff in
+ * bending. */
 #ifndef MORPH_ELASTICITY_MULTIGRID_PRIVATE_H
 #define MORPH_ELASTICITY_MULTIGRID_PRIVATE_H
 
 #include "solvers/elasticity/transfer_private.h"
+#include "solvers/engines/iteration/krylov_internal.h"
+
+/* The solution, the residual, three of flexible conjugate gradients, and a spare. */
+enum { ELASTIC_VECTORS = 6 };
 
 typedef struct elastic_level {
     elastic_grid grid;
-    float *solution, *residual;
-    float *correction, *spare;    /* free between steps */
-    float *direction, *reaction;  /* the last search direction p, and K p */
-    double curvature;             /* p K p; 0 before the first step */
-    float foundation;             /* a coarse level solves with K + foundation D */
+    float *spare;                 /* free between cycles */
     struct elastic_level *coarse; /* NULL on the coarsest level */
     elastic_transfer transfer;
+
+    /* All levels but the finest solve with K + foundation D. */
+    double foundation;
+    morph_space space;
+    morph_system system;
+    morph_krylov krylov;
 } elastic_level;
 
 /* What morph_elastic_levels() takes. */
-double morph_elastic_levels_bytes(const elastic_grid *layout);
+double morph_elastic_levels_bytes(const elastic_grid *finest);
 
-/* The finest level, or NULL if the pool refuses. Finish its grid, then coarsen it. */
-elastic_level *morph_elastic_levels(const elastic_grid *layout, morph_pool *pool);
-void morph_elastic_coarsen_levels(elastic_level *level);
-
-/* Starts an iteration from the present `solution` and `residual`, which the caller sets next. */
-void morph_elastic_restart(elastic_level *level, unsigned odd_axes);
+/* The levels of a finished grid, whose arrays the first shares. NULL if the pool refuses. */
+elastic_level *morph_elastic_levels(const elastic_grid *finest, float *spare, morph_pool *pool);
 
 /* Sets `correction` to an approximate solution for `residual`. */
-void morph_elastic_precondition(elastic_level *level);
-
-/* Moves along `correction`, made conjugate to the last direction. Returns the fall of the squared
- * energy norm of the error. */
-double morph_elastic_descend(elastic_level *level);
+void morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
+                         float *correction);
 
 #endif

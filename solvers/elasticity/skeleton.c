@@ -23,18 +23,9 @@ static unsigned axes_crossed(const elastic_model *model, const morph_cluster *cl
     return axes;
 }
 
-static void find_resisted_strains(const survey *solid) {
-    elastic_model *model = solid->model;
-    for (int32_t i = 0; i < solid->clusters.count; i++) {
-        solid->crosses[i] = (uint8_t)axes_crossed(model, &solid->clusters.cluster[i]);
-        for (int k = 0; k < model->components; k++)
-            model->resists[k] |= !(elastic_axes(model->dimensions, k) & ~solid->crosses[i]);
-    }
-}
-
 static void fill_elements(const survey *solid) {
     elastic_model *model = solid->model;
-    const elastic_grid *grid = &model->level->grid;
+    const elastic_grid *grid = &model->grid;
     for (int64_t row = 0; row < elastic_rows(grid); row++) {
         const uint8_t *phases = morph_labels_voxels(model->labels) + row * grid->size[0];
         const int64_t start = elastic_row_start(grid, row);
@@ -53,7 +44,7 @@ static void fill_elements(const survey *solid) {
 }
 
 static void repeat_phases_on_ghosts(const elastic_model *model) {
-    const elastic_grid *grid = &model->level->grid;
+    const elastic_grid *grid = &model->grid;
     for (int axis = 0; axis < grid->dimensions; axis++) {
         const int64_t run = grid->stride[axis], end = grid->stride[2] * grid->extent[2];
         for (int64_t block = 0; block < end; block += run * grid->extent[axis])
@@ -104,7 +95,7 @@ static void group_around(const survey *solid, int64_t x, int64_t row, unsigned f
 
 static void inspect_node(const survey *solid, int64_t x, int64_t row, int64_t node,
                          morph_elastic_skeleton *skeleton) {
-    const elastic_grid *grid = &solid->model->level->grid;
+    const elastic_grid *grid = &solid->model->grid;
     const int corners = 1 << grid->dimensions;
     unsigned filled = 0, kept = 0;
     for (int corner = 0; corner < corners; corner++) {
@@ -126,7 +117,7 @@ static void inspect_contacts(const survey *solid, morph_elastic_skeleton *skelet
         solid->leader[i] = i;
         solid->faces[i] = solid->clusters.cluster[i].faces;
     }
-    const elastic_grid *grid = &solid->model->level->grid;
+    const elastic_grid *grid = &solid->model->grid;
     const int first = !grid->periodic;
     for (int64_t row = 0; row < elastic_rows(grid); row++) {
         if (row % grid->size[1] < first || (grid->dimensions == 3 && row / grid->size[1] < first))
@@ -157,8 +148,6 @@ static void summarize(const survey *solid, morph_elastic_skeleton *skeleton) {
     }
     skeleton->floating = all ? (double)(all - skeleton->bearing_voxels) / all : 0;
     skeleton->hinged = all ? (double)hinged / all : 0;
-    for (int axis = 0; axis < solid->model->dimensions; axis++)
-        skeleton->bears_load[axis] = solid->model->resists[axis];
 }
 
 morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_skeleton *skeleton) {
@@ -178,14 +167,19 @@ morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_ske
     solid.faces = MORPH_NEW(&solid.clusters.pool, uint8_t, solid.clusters.count);
     error = morph_pool_check(&solid.clusters.pool);
     if (!error) {
-        find_resisted_strains(&solid);
+        for (int32_t i = 0; i < solid.clusters.count; i++)
+            solid.crosses[i] = (uint8_t)axes_crossed(model, &solid.clusters.cluster[i]);
         fill_elements(&solid);
         repeat_phases_on_ghosts(model);
-        morph_elastic_finish_grid(&model->level->grid);
+        morph_elastic_finish_grid(&model->grid);
         inspect_contacts(&solid, skeleton);
         summarize(&solid, skeleton);
     }
     morph_clusters_release(&solid.clusters);
+    if (!error)
+        error = morph_elastic_find_paths(model, skeleton->pinned_nodes > 0);
+    for (int axis = 0; axis < model->dimensions; axis++)
+        skeleton->bears_load[axis] = elastic_spans(&model->resisted, axis);
     if (!error && model->options.periodic)
         error = morph_face_mismatch(model->labels, NULL, skeleton->mismatch);
     return error;

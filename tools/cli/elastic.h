@@ -25,10 +25,4 @@ cli_parser cli_parse_rise;
 /* From IJ=VALUE. */
 void cli_hold_strain(const char *text, int dimensions, morph_elastic_loading *loading);
 
-/* The names of the Voigt components, then NULL. */
-const char *const *cli_voigt_names(int dimensions);
-
-morph_result *cli_elastic_result(const morph_labels *labels, const morph_elastic_options *options,
-                                 const morph_elastic_result *solved);
-
 #endif

@@ -99,8 +99,8 @@ morph_error *cli_parse_rise(const cli_option *option, const char *text) {
 void cli_hold_strain(const char *text, int dimensions, morph_elastic_loading *loading) {
     if (strcspn(text, "=") != 2 || !text[2])
         cli_usage_error("--strain: '%s' names no component; write it as in xx=1%%", text);
-    const cli_option component = {"--strain",
-                                  CLI_CHOICE(&loading->component, cli_voigt_names(dimensions))};
+    const cli_option component = {
+        "--strain", CLI_CHOICE(&loading->component, morph_elastic_component_names(dimensions))};
     const cli_option value = {"--strain", CLI_NUMBER(&loading->strain, "1", -1, 1)};
     morph_error *error = cli_parse_choice(&component, (char[]){text[0], text[1], 0});
     cli_check(morph_error_context(error ? error : cli_parse_number(&value, text + 3), "--strain"));

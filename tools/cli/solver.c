@@ -32,7 +32,7 @@ const cli_option cli_solver_options[] = {
      CLI_INTEGER(&cli_solver.options.max_iterations, 1, INT64_MAX)},
     {0}};
 
-const cli_option cli_resolution_options[] = {
+const cli_option cli_trust_options[] = {
     {"--memory", NULL, "print the memory that the solve would need, and stop",
      CLI_FLAG(&cli_solver.memory_only)},
     {"--refine", NULL, "solve again on a smoothed, finer surface, and report the change",
@@ -41,6 +41,10 @@ const cli_option cli_resolution_options[] = {
     {"--refine-memory", "GB",
      "refine only the central part that fits in this much (default: what is free)",
      CLI_POSITIVE(&refine_gigabytes, "1")},
+    {0}};
+
+const cli_option cli_resolution_options[] = {
+    {CLI_INCLUDE(cli_trust_options)},
     {"--smooth-walls", NULL,
      "place the walls between voxel centres, on the smoothed surface of the pore",
      CLI_FLAG(&smooth_walls)},

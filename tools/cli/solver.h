@@ -15,9 +15,9 @@ typedef struct {
 
 extern cli_solver_state cli_solver;
 
-/* --axis, --tolerance and --max-iterations; and --memory, --refine and those that place the walls.
- */
-extern const cli_option cli_solver_options[], cli_resolution_options[];
+/* --axis, --tolerance and --max-iterations; --memory and --refine; and those two with the options
+ * that place the walls. */
+extern const cli_option cli_solver_options[], cli_trust_options[], cli_resolution_options[];
 
 /* Checks the options and the output paths, and reads the labels: under MPI, this rank's slab. */
 void cli_solver_load(morph_labels *labels, bool periodic);

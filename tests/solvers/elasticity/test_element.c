@@ -2,97 +2,86 @@
 #include "solvers/elasticity/element_private.h"
 #include "solvers/elasticity/multigrid_private.h"
 #include "tests/harness/unit.h"
+#include "tests/solvers/elasticity/support_twin.h"
 
 #include <math.h>
 
-enum { MOST = 33 }; /* 8 corners and 3 incompatible modes, in 3 directions */
-
-/* Of shape function n at `point`, both in the element's coordinates from -1 to 1. */
-static double shape_gradient(int d, int n, const double point[3], int axis) {
-    if (n >= 1 << d)
-        return n - (1 << d) == axis ? -4 * point[axis] : 0;
-    double product = 1;
-    for (int a = 0; a < (d == 3 ? 3 : 2); a++) {
-        const double side = n >> a & 1 ? 1 : -1;
-        product *= a == axis ? side : (1 + side * point[a]) / 2;
-    }
-    return product;
-}
-
-/* Gauss quadrature, then static condensation. Unknown n * d + c is component c of function n. */
-static void element_matrix(int d, double lambda, double mu, double k[MOST][MOST]) {
-    const int corners = 1 << d, size = (corners + d) * d;
-    for (int g = 0; g < corners; g++) {
-        double point[3];
-        for (int a = 0; a < 3; a++)
-            point[a] = (g >> a & 1 ? 1 : -1) / sqrt(3);
-        for (int i = 0; i < size; i++)
-            for (int j = 0; j < size; j++) {
-                const int m = i / d, p = i % d, n = j / d, q = j % d;
-                double sum =
-                    lambda * shape_gradient(d, m, point, p) * shape_gradient(d, n, point, q) +
-                    mu * shape_gradient(d, m, point, q) * shape_gradient(d, n, point, p);
-                for (int a = 0; a < d && p == q; a++)
-                    sum += mu * shape_gradient(d, m, point, a) * shape_gradient(d, n, point, a);
-                k[i][j] += sum / corners;
-            }
-    }
-    for (int last = size - 1; last >= corners * d; last--)
-        for (int i = 0; i < last; i++)
-            for (int j = 0; j < last; j++)
-                k[i][j] -= k[i][last] * k[last][j] / k[last][last];
-}
-
-static void plain_apply(const elastic_grid *grid, const float *u, float *force) {
+static void plain_apply(const elastic_grid *grid, const void *u, double *force) {
     const int d = grid->dimensions, size = d << d;
     for (int64_t element = 0; element < grid->length; element++) {
         if (grid->mu[element] == 0)
             continue;
-        double k[MOST][MOST] = {0};
-        element_matrix(d, grid->lambda[element], grid->mu[element], k);
+        long double k[TWIN_MOST][TWIN_MOST] = {0};
+        twin_element(d, grid->lambda[element], grid->mu[element], k);
         for (int i = 0; i < size; i++)
             for (int j = 0; j < size; j++)
                 force[i % d * grid->length + element + elastic_corner(grid, i / d)] +=
-                    k[i][j] * u[j % d * grid->length + element + elastic_corner(grid, j / d)];
+                    k[i][j] *
+                    elastic_value(grid, u,
+                                  j % d * grid->length + element + elastic_corner(grid, j / d));
     }
-    morph_elastic_close_force(grid, force);
 }
 
 /* Porous, with Poisson ratios from -0.9 to 0.49. */
-static elastic_level *random_level(int trial, int64_t longest, morph_pool *pool) {
+static elastic_grid random_grid(int trial, int64_t longest, morph_pool *pool) {
     const int d = 2 + trial % 2;
     const int64_t size[3] = {test_integer(3, longest), test_integer(1, 5),
                              d == 3 ? test_integer(2, 4) : 1};
-    const elastic_grid layout = morph_elastic_grid(d, size, trial / 2 % 2);
-    elastic_level *level = morph_elastic_levels(&layout, pool);
-    REQUIRE(level != NULL);
-    for (int64_t row = 0; row < elastic_rows(&layout); row++)
+    elastic_grid grid = morph_elastic_grid(d, size, trial / 2 % 2);
+    morph_elastic_allocate_grid(&grid, pool);
+    REQUIRE(grid.flexibility != NULL);
+    for (int64_t row = 0; row < elastic_rows(&grid); row++)
         for (int64_t x = 0; x < size[0]; x++) {
-            const int64_t element = elastic_row_start(&layout, row) + x;
+            const int64_t element = elastic_row_start(&grid, row) + x;
             const double nu = 1.39 * test_uniform() - 0.9;
-            level->grid.mu[element] = x > 0 && test_uniform() < 0.4 ? 0 : 0.1 + test_uniform();
-            level->grid.lambda[element] = level->grid.mu[element] * 2 * nu / (1 - 2 * nu);
+            grid.mu[element] = x > 0 && test_uniform() < 0.4 ? 0 : 0.1 + test_uniform();
+            grid.lambda[element] = grid.mu[element] * 2 * nu / (1 - 2 * nu);
         }
-    morph_elastic_finish_grid(&level->grid);
-    return level;
+    morph_elastic_finish_grid(&grid);
+    return grid;
 }
 
-static void randomize(const elastic_grid *grid, float *vector) {
-    for (int64_t i = 0; i < grid->dimensions * grid->length; i++)
-        vector[i] = i % grid->length < grid->stride[2] * grid->extent[2] ? test_uniform() - 0.5 : 0;
+static void *zeros(const elastic_grid *grid, morph_pool *pool) {
+    const morph_space space = morph_elastic_space(grid, pool);
+    void *vector = morph_vector(&space, pool);
+    REQUIRE(vector != NULL);
+    return vector;
+}
+
+static void *random_vector(const elastic_grid *grid, bool is_force, morph_pool *pool) {
+    void *vector = zeros(grid, pool);
+    for (int64_t i = 0; i < elastic_unknowns(grid); i++) {
+        const bool is_node = i % grid->length < grid->stride[2] * grid->extent[2];
+        if (grid->wide)
+            ((double *)vector)[i] = is_node ? test_uniform() - 0.5 : 0;
+        else
+            ((float *)vector)[i] = is_node ? test_uniform() - 0.5 : 0;
+    }
+    (is_force ? morph_elastic_close_force : morph_elastic_close_displacement)(grid, vector);
+    return vector;
+}
+
+static double work(const elastic_grid *grid, const float *force, const float *displacement) {
+    double sum = 0;
+    for (int64_t i = 0; i < elastic_unknowns(grid); i++)
+        sum += (double)force[i] * displacement[i];
+    return sum;
 }
 
 TEST(the_sweep_equals_quadrature_with_condensed_incompatible_modes) {
-    for (int trial = 0; trial < 8; trial++) {
+    for (int trial = 0; trial < 16; trial++) {
         morph_pool pool = {0};
-        const elastic_level *level = random_level(trial, trial % 2 ? 9 : 150, &pool);
-        const elastic_grid *grid = &level->grid;
-        randomize(grid, level->solution);
-        morph_elastic_close_displacement(grid, level->solution);
-        morph_elastic_apply(grid, level->solution, 0, level->reaction);
-        plain_apply(grid, level->solution, level->residual);
-        for (int64_t i = 0; i < elastic_unknowns(grid); i++)
-            CHECK_WITHIN(level->reaction[i], level->residual[i], 5e-5);
+        elastic_grid grid = random_grid(trial, trial % 2 ? 9 : 150, &pool), wide = grid;
+        wide.wide = true;
+        grid.wide = trial >= 8;
+        const void *u = random_vector(&grid, false, &pool);
+        void *force = zeros(&grid, &pool);
+        double *expected = zeros(&wide, &pool);
+        morph_elastic_apply(&grid, u, 0, force);
+        plain_apply(&grid, u, expected);
+        morph_elastic_close_force(&wide, expected);
+        for (int64_t i = 0; i < elastic_unknowns(&grid); i++)
+            CHECK_WITHIN(elastic_value(&grid, force, i), expected[i], grid.wide ? 1e-12 : 5e-5);
         morph_pool_release(&pool);
     }
 }
@@ -100,17 +89,15 @@ TEST(the_sweep_equals_quadrature_with_condensed_incompatible_modes) {
 TEST(the_diagonal_bounds_the_stiffness) {
     for (int trial = 0; trial < 12; trial++) {
         morph_pool pool = {0};
-        const elastic_level *level = random_level(trial, 9, &pool);
-        const elastic_grid *grid = &level->grid;
-        randomize(grid, level->residual);
-        morph_elastic_close_force(grid, level->residual);
+        const elastic_grid grid = random_grid(trial, 9, &pool);
+        float *force = random_vector(&grid, true, &pool), *u = zeros(&grid, &pool);
         double last = INFINITY;
         for (int power = 0; power < 20; power++) {
-            morph_elastic_yield(grid, 1, level->residual, level->solution);
-            const double norm = morph_elastic_work(grid, level->residual, level->solution);
+            morph_elastic_yield(&grid, 1, force, u);
+            const double norm = work(&grid, force, u);
             CHECK(norm <= last * (1 + 1e-5));
             last = norm;
-            morph_elastic_apply(grid, level->solution, 0, level->residual);
+            morph_elastic_apply(&grid, u, 0, force);
         }
         morph_pool_release(&pool);
     }
@@ -119,19 +106,17 @@ TEST(the_diagonal_bounds_the_stiffness) {
 TEST(restriction_is_the_transpose_of_prolongation_at_any_size) {
     for (int trial = 0; trial < 40; trial++) {
         morph_pool pool = {0};
-        for (const elastic_level *fine = random_level(trial, 50, &pool); fine->coarse;
-             fine = fine->coarse) {
+        const elastic_grid grid = random_grid(trial, 50, &pool);
+        const elastic_level *fine = morph_elastic_levels(&grid, NULL, &pool);
+        REQUIRE(fine != NULL);
+        for (; fine->coarse; fine = fine->coarse) {
             const elastic_level *coarse = fine->coarse;
-            randomize(&fine->grid, fine->residual);
-            morph_elastic_close_force(&fine->grid, fine->residual);
-            randomize(&coarse->grid, coarse->direction);
-            morph_elastic_close_displacement(&coarse->grid, coarse->direction);
-            morph_elastic_prolong(&fine->transfer, coarse->direction, fine->solution,
-                                  coarse->spare);
-            morph_elastic_restrict(&fine->transfer, fine->residual, coarse->reaction,
-                                   coarse->spare);
-            CHECK_WITHIN(morph_elastic_work(&fine->grid, fine->residual, fine->solution),
-                         morph_elastic_work(&coarse->grid, coarse->reaction, coarse->direction),
+            const float *force = random_vector(&fine->grid, true, &pool);
+            const float *u = random_vector(&coarse->grid, false, &pool);
+            float *prolonged = zeros(&fine->grid, &pool), *restricted = zeros(&coarse->grid, &pool);
+            morph_elastic_prolong(&fine->transfer, u, prolonged, coarse->spare);
+            morph_elastic_restrict(&fine->transfer, force, restricted, coarse->spare);
+            CHECK_WITHIN(work(&fine->grid, force, prolonged), work(&coarse->grid, restricted, u),
                          1e-5);
         }
         morph_pool_release(&pool);

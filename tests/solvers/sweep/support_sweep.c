@@ -4,8 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-const sweep_solver *const sweep_solvers[] = {&sweep_diffusion, &sweep_flow,     &sweep_slip,
-                                             &sweep_exchange,  &sweep_acoustic, NULL};
+const sweep_solver *const sweep_solvers[] = {
+    &sweep_diffusion, &sweep_flow,    &sweep_slip, &sweep_exchange,
+    &sweep_acoustic,  &sweep_elastic, NULL};
 
 void sweep_add(sweep_answer *answer, const char *name, double value, double scale) {
     answer->figure[answer->count].name = name;

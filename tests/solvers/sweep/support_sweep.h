@@ -58,7 +58,8 @@ typedef struct {
     int solves;   /* in the whole sweep */
 } sweep_solver;
 
-extern const sweep_solver sweep_diffusion, sweep_flow, sweep_slip, sweep_exchange, sweep_acoustic;
+extern const sweep_solver sweep_diffusion, sweep_flow, sweep_slip, sweep_exchange, sweep_acoustic,
+    sweep_elastic;
 
 /* All of them, then NULL. */
 extern const sweep_solver *const sweep_solvers[];

@@ -1,8 +1,10 @@
-#include "tools/cli/elastic.h"
+/* The record of a result, with the reasons to doubt it. */
+#include "solvers/elasticity/elasticity.h"
 
 #include "libmorph/core/text.h"
+#include "solvers/engines/voxel/solve_internal.h"
 
-const char *const *cli_voigt_names(int dimensions) {
+const char *const *morph_elastic_component_names(int dimensions) {
     static const char *const plane[] = {"xx", "yy", "xy", NULL};
     static const char *const space[] = {"xx", "yy", "zz", "yz", "xz", "xy", NULL};
     return dimensions == 2 ? plane : space;
@@ -20,7 +22,8 @@ static void add_engineering_constants(morph_result *result, const morph_elastic_
     const int d = solved->dimensions;
     morph_result_axes(result, "young", solved->modulus, (bool[]){true, true, d == 3}, "Pa");
     for (int k = d; k < solved->components; k++)
-        morph_result_member(result, "shear", cli_voigt_names(d)[k], solved->modulus[k], "Pa");
+        morph_result_member(result, "shear", morph_elastic_component_names(d)[k],
+                            solved->modulus[k], "Pa");
     for (int i = 0; i < d; i++)
         for (int j = 0; j < d; j++)
             if (i != j)
@@ -62,7 +65,7 @@ static void explain_zeros(morph_result *result, const morph_elastic_result *solv
             crosses_everywhere = false;
         }
     char slack[32] = "";
-    const char *const *names = cli_voigt_names(d);
+    const char *const *names = morph_elastic_component_names(d);
     for (int k = 0; names[k]; k++)
         if (solved->modulus[k] == 0 &&
             (k < d ? solved->skeleton.bears_load[k] : crosses_everywhere))
@@ -81,21 +84,29 @@ static void judge_voxels(morph_result *result, const morph_elastic_skeleton *ske
                           100 * skeleton->floating);
     for (int axis = 0; axis < 3; axis++)
         if (skeleton->mismatch[axis])
-            cli_warn("opposite faces do not match along %s, so joining them cuts the solid and "
-                     "lowers the stiffness; for a scan use --boundary mixed",
-                     morph_axis_names[axis]);
+            morph_result_warn(
+                result,
+                "opposite faces do not match along %s, so joining them cuts the solid and "
+                "lowers the stiffness; for a scan use --boundary mixed",
+                morph_axis_names[axis]);
     if (skeleton->hinged > noticeable)
-        cli_warn("%.3g %% of the solid is left out because it touches the rest only at voxel edges "
-                 "or corners; if those are thin walls, use a finer scan",
-                 100 * skeleton->hinged);
+        morph_result_warn(
+            result,
+            "%.3g %% of the solid is left out because it touches the rest only at voxel edges "
+            "or corners; if those are thin walls, use a finer scan",
+            100 * skeleton->hinged);
     if ((double)skeleton->pinned_nodes > noticeable * (double)skeleton->surface_nodes)
-        cli_warn("the solid touches itself only at voxel edges or corners in %lld places, which "
-                 "act as pin joints and overstate the stiffness; use a finer scan",
-                 (long long)skeleton->pinned_nodes);
+        morph_result_warn(
+            result,
+            "the solid touches itself only at voxel edges or corners in %lld places, which "
+            "act as pin joints and overstate the stiffness; use a finer scan",
+            (long long)skeleton->pinned_nodes);
     if (2 * (double)skeleton->bearing_voxels < thin * (double)skeleton->surface_nodes)
-        cli_warn("the walls are under %g voxels thick on average, so the stiffness depends on the "
-                 "resolution; use a finer scan",
-                 thin);
+        morph_result_warn(
+            result,
+            "the walls are under %g voxels thick on average, so the stiffness depends on the "
+            "resolution; use a finer scan",
+            thin);
 }
 
 static void explain_setting(morph_result *result, const morph_elastic_options *options,
@@ -106,11 +117,9 @@ static void explain_setting(morph_result *result, const morph_elastic_options *o
     if (solved->dimensions == 2 && options->plane_strain)
         morph_result_note(result, "in plane strain a solid's modulus in the plane is E/(1 - nu^2), "
                                   "and it swells 1 + nu times as much");
-    if (!solved->converged)
-        morph_result_warn(result, "not converged: this is the last estimate");
-    else if (solved->error_estimate > options->tolerance)
-        cli_warn("single precision limits the relative error to about %.1g",
-                 solved->error_estimate);
+    if (solved->converged && options->tolerance > 0 && solved->error_estimate > options->tolerance)
+        morph_result_warn(result, "single precision limits the relative error to about %.1g",
+                          solved->error_estimate);
 }
 
 static void add_loading(morph_result *result, const morph_elastic_loading *loading,
@@ -121,12 +130,15 @@ static void add_loading(morph_result *result, const morph_elastic_loading *loadi
     morph_result_number(result, "loading.pyrolysis", loading->pyrolysis, "1");
     if (loading->holds_strain)
         morph_result_member(result, "loading.strain",
-                            cli_voigt_names(dimensions)[loading->component], loading->strain, "1");
+                            morph_elastic_component_names(dimensions)[loading->component],
+                            loading->strain, "1");
 }
 
-morph_result *cli_elastic_result(const morph_labels *labels, const morph_elastic_options *options,
-                                 const morph_elastic_result *solved) {
-    morph_result *result = cli_result(&labels->volume.header);
+void morph_elastic_describe(const morph_elastic_result *solved, const morph_labels *labels,
+                            const morph_elastic_options *options, morph_result *result) {
+    static const char *const methods[] = {"geometric_multigrid", "aggregation_multigrid",
+                                          "cholesky"};
+    const morph_solve_summary summary = morph_elastic_summary(solved, labels, options);
     morph_result_number(result, "porosity", morph_phases_fraction(&labels->phases, MORPH_PORE),
                         "1");
     morph_result_integers(result, "size", labels->volume.header.size, 3);
@@ -137,11 +149,9 @@ morph_result *cli_elastic_result(const morph_labels *labels, const morph_elastic
     add_loading(result, &options->loading, solved->dimensions);
     morph_result_number(result, "floating_solid", solved->skeleton.floating, "1");
     morph_result_integer(result, "pin_joints", solved->skeleton.pinned_nodes);
-    morph_result_flag(result, "converged", solved->converged);
-    morph_result_integer(result, "iterations", solved->iterations);
-    morph_result_number(result, "error_estimate", solved->error_estimate, "1");
+    morph_result_text(result, "preconditioner", methods[solved->method]);
+    morph_describe_convergence(morph_solve_convergence(&summary), result);
     explain_zeros(result, solved);
     judge_voxels(result, &solved->skeleton);
     explain_setting(result, options, solved);
-    return result;
 }
