@@ -29,7 +29,7 @@ test_fiberform() {
     assert_near "$(jq .porosity out/porosity.json)" 0.83286 1e-5
     assert_near "$(jq .effective.x out/diffusion.json)" 0.63415 1e-3
     assert_json seen.json 'all(.warnings | any(test("too small")))'
-    assert_json seen.json 'all(.sections | index("Thresholds"))'
+    assert_json seen.json 'all(.sections | any(. == "Thresholds"))'
 }
 
 test_a_cement_scan_whose_voids_do_not_connect() {
