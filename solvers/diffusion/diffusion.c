@@ -47,17 +47,29 @@ static morph_tensor symmetrized(const morph_solve_summary *summary, morph_tensor
     columns.dimensions = summary->dimensions;
     for (int row = 0; row < 3; row++)
         for (int column = 0; column < 3 && !summary->percolates[row]; column++)
-            columns.entry[row][column] = 0;
+            columns.entry[row][column] = columns.entry[column][row] = 0;
     *asymmetry = morph_tensor_symmetrize(&columns);
     return columns;
 }
 
+/* A periodic tensor is symmetric. Each pair of entries comes from the later of its two runs, which
+ * knew how well it was needed. */
+static void mirror_columns(morph_steady *steady) {
+    for (int axis = 1; axis < 3 && steady->conductor->periodic; axis++)
+        for (int row = 0; row < axis; row++) {
+            steady->columns.entry[axis][row] = steady->columns.entry[row][axis];
+            steady->errors.entry[axis][row] = 0;
+        }
+}
+
 static void form_tensor(void *context, morph_tensor *tensor, morph_tensor errors[3]) {
-    const morph_steady *steady = context;
+    morph_steady *steady = context;
+    mirror_columns(steady);
     *tensor = symmetrized(&steady->result->summary, steady->columns, &(double){0});
     for (int row = 0; row < 3; row++)
         for (int axis = 0; axis < 3; axis++)
-            errors[axis].entry[row][axis] = steady->errors.entry[row][axis];
+            errors[axis].entry[row][axis] = steady->errors.entry[row][axis] *
+                                            (steady->conductor->periodic && row != axis ? 2 : 1);
 }
 
 static morph_error *repeat_run(void *context, int axis, double tolerance) {

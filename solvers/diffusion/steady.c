@@ -10,7 +10,7 @@
 static const double MEASURING = 1e-6;
 
 /* A medium that conducts this share of its parallel bound is far from losing its paths. */
-static const double WELL_CONNECTED = 0.1;
+static const double WELL_CONNECTED = 0.2;
 
 /* The share of steps along x that change the phase, from a sample of the rows. */
 static double interface_density(const morph_labels *labels) {
@@ -76,8 +76,10 @@ static double scale_across(void *context, int grid_axis, double dissipation) {
                  own = conductivity_of(steady, along),
                  known = d->effective[c->grid.axis[grid_axis]];
     const double guess =
-        fmax(d->bounds.series, own * fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)));
-    return along * morph_share_across(own, known > 0 ? known : guess);
+        fmax(d->bounds.series, own * pow(fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)), 2));
+    /* A periodic entry is not the mean of two. */
+    return along * (c->periodic ? sqrt(known / own) / 2
+                                : morph_share_across(own, known > 0 ? known : guess));
 }
 
 static morph_error *measure(void *context, double *dissipation) {
@@ -134,8 +136,8 @@ static morph_error *attempt(morph_steady *steady, int axis, double tolerance) {
     morph_network_problem problem = {steady->variant[axis], .scale = scale_across,
                                      .measure = measure, .context = steady, .goal = goal};
     for (int a = 0; a < 3; a++)
-        problem.flows[c->grid.axis[a]] =
-            a != axis && summary->percolates[a] && morph_solve_has_tensor(summary);
+        problem.flows[c->grid.axis[a]] = (c->periodic ? a < axis : a != axis) &&
+                                         summary->percolates[a] && morph_solve_has_tensor(summary);
     morph_outcome outcome;
     if (error || (error = morph_conductor_solve(c, steady->multigrid, problem, &outcome)))
         return error;

@@ -21,7 +21,7 @@ enum { TORTUOSITY, GRADIENT, ACROSS };
 
 /* Every error in the field adds to the mean speed, so that the tortuosity settles evenly, and needs
  * only this share of the usual margin. */
-static const double STEADY_SHARE = 0.5;
+static const double STEADY_SHARE = 0.4;
 
 /* The flux that moved walls add is of first order too, and comes last. Its error stands for that of
  * the other corrections for those walls as well. */

@@ -21,7 +21,8 @@ typedef struct {
 void morph_history_add(morph_history *history, double gain, double square,
                        const morph_figures *figures);
 
-/* Tells of a fresh r.M r. If it has risen, the earlier steps knew nothing of what is now to come. */
+/* Tells of a fresh r.M r. If it has risen, the earlier steps knew nothing of what is now to come.
+ */
 void morph_history_restart(morph_history *history, double square);
 
 /* The sum of all gains to come, for a method that knows only the past ones. */

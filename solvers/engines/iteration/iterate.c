@@ -15,12 +15,13 @@ static const double PROGRESS = 0.7;
 enum { FRUITLESS_VERDICTS = 3 };
 
 /* A true bound is some times the error, so the steps start out with this much to spare. One that is
- * more than LOOSEST times their estimate has seen something that they have missed. */
-static const double FIRST_MISTRUST = 10, LOOSEST = 15;
+ * more than LOOSEST times their estimate has seen something that they have missed. But
+ * the share NOISE of the energy may be just the rounding of x, which cancels in a figure. */
+static const double FIRST_MISTRUST = 10, LOOSEST = 15, NOISE[2] = {1e-6, 1e-14};
 
 /* With full caution a figure's error is so many times larger, and gains this share of the field's,
  * for a slow mode that has not moved it yet. These and the margins of history.c left the true error
- * below 0.7 of the tolerance in 2,000 flows through random media, each at seven tolerances. */
+ * below 0.75 of the tolerance in 2,000 flows through random media, each at seven tolerances. */
 static const double CAUTIOUS_MARGIN = 2, UNSEEN = 0.1, FEW_NODES = 1e4;
 
 typedef struct {
@@ -71,9 +72,10 @@ static double assess(solve *s, double remaining, double energy_error) {
     outcome->energy_error = isinf(figures->energy) || energy_error == 0 ? 0
                             : least > 0                                 ? energy_error / least
                                                                         : INFINITY;
-    morph_history_figure_errors(
-        &s->history, s->judge->bound ? fmax(remaining, energy_error / LOOSEST) : remaining,
-        outcome->figure_error);
+    const double seen = energy_error - NOISE[s->system->space->wide] * figures->energy;
+    morph_history_figure_errors(&s->history,
+                                s->judge->bound ? fmax(remaining, seen / LOOSEST) : remaining,
+                                outcome->figure_error);
     double worst = 0;
     for (int i = 0; i < figures->count; i++) {
         const double scale = figures->scale[i];

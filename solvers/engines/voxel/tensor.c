@@ -13,24 +13,47 @@ static double relative(double error, double scale) {
     return error == 0 ? 0 : scale > 0 && !isnan(error) ? error / scale : INFINITY;
 }
 
+/* How far the principal `value` moves if the pair of entries (i, j) is off by `error` either way. A
+ * derivative would not do: a value near 0 may be outweighed by the error, and sway its neighbour.
+ */
+static double shift_of(const morph_tensor *tensor, double value, int i, int j, double error) {
+    double most = 0;
+    for (int sign = -1; sign <= 1 && error > 0; sign += 2) {
+        morph_tensor moved = *tensor;
+        moved.entry[i][j] = moved.entry[j][i] = tensor->entry[i][j] + sign * error;
+        double values[3], nearest = INFINITY;
+        morph_tensor_principal(&moved, values, &(morph_tensor){0});
+        for (int p = 0; p < tensor->dimensions; p++)
+            nearest = fmin(nearest, fabs(values[p] - value));
+        most = fmax(most, nearest);
+    }
+    return most;
+}
+
+static double error_of_pair(const morph_tensor *errors, int i, int j) {
+    return i == j ? errors->entry[i][i] : hypot(errors->entry[i][j], errors->entry[j][i]) / 2;
+}
+
 double morph_tensor_error(const morph_tensor *tensor, const morph_tensor *errors) {
     const int n = tensor->dimensions;
-    const double(*k)[3] = tensor->entry, (*e)[3] = errors->entry;
+    const double(*k)[3] = tensor->entry;
     double values[3], worst = 0;
     morph_tensor directions;
     morph_tensor_principal(tensor, values, &directions);
     for (int p = 0; p < n; p++) {
-        const double *v = directions.entry[p];
-        double error = 0, made_of = 0;
+        /* Errors on the diagonal may all have one sign. */
+        double on_diagonal = 0, off_diagonal = 0, made_of = 0;
         for (int i = 0; i < n; i++) {
-            made_of += v[i] * v[i] * fabs(k[i][i]);
-            for (int j = 0; j < n; j++)
-                error = hypot(error, v[i] * v[j] * e[i][j]);
-            worst = fmax(worst, relative(i == p ? e[i][i] : hypot(e[i][p], e[p][i]) / 2,
+            made_of += pow(directions.entry[p][i], 2) * fabs(k[i][i]);
+            on_diagonal += shift_of(tensor, values[p], i, i, error_of_pair(errors, i, i));
+            for (int j = 0; j < i; j++)
+                off_diagonal = hypot(
+                    off_diagonal, shift_of(tensor, values[p], i, j, error_of_pair(errors, i, j)));
+            worst = fmax(worst, relative(error_of_pair(errors, i, p),
                                          fmax(fabs(k[i][p]), sqrt(fabs(k[i][i] * k[p][p])))));
         }
-        worst =
-            fmax(worst, relative(error, fmax(fabs(values[p]), LEAST_PRINCIPAL_SHARE * made_of)));
+        worst = fmax(worst, relative(hypot(on_diagonal, off_diagonal),
+                                     fmax(fabs(values[p]), LEAST_PRINCIPAL_SHARE * made_of)));
     }
     return worst;
 }

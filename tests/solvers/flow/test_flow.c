@@ -147,7 +147,14 @@ TEST(the_true_error_is_within_the_tolerance) {
         const morph_flow flow = solve_with(&labels, (int)m % 3, ALONG_X);
         CHECK(truth.permeability[0] > 0);
         CHECK_NEAR(flow.permeability[0], truth.permeability[0], 1e-3);
-        CHECK(flow.summary.axis[0].iterations <= 33);
+        CHECK_NEAR(flow.tortuosity[0], truth.tortuosity[0], 1e-3);
+        /* Near percolation the tortuosity settles well after the permeability. */
+        CHECK(flow.summary.axis[0].iterations <= (media[m].porosity > 0.2 ? 33 : 60));
+        morph_flow early;
+        REQUIRE_OK(morph_flow_solve(
+            &labels, &(morph_flow_options){(int)m % 3, .solve = {{true}, .max_iterations = 33}},
+            &early));
+        CHECK_NEAR(early.permeability[0], truth.permeability[0], 1e-3);
         morph_labels_release(&labels);
     }
 }

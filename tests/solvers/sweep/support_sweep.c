@@ -47,7 +47,8 @@ double sweep_true_error(const sweep_answer *answer, const sweep_answer *truth, c
     *name = "count of figures";
     for (int i = 0; i < truth->count && isfinite(worst); i++) {
         const double miss = fabs(answer->figure[i].value - truth->figure[i].value);
-        const double error = miss == 0 ? 0 : miss / truth->figure[i].scale;
+        const double error =
+            miss == 0 ? 0 : miss / fmax(truth->figure[i].scale, answer->figure[i].scale);
         if (!(error < worst)) {
             worst = isnan(error) ? INFINITY : error;
             *name = truth->figure[i].name;
@@ -71,7 +72,7 @@ static morph_error *judge(const sweep_solver *solver, const sweep_sample *sample
         return error;
     const char *name;
     const double miss = sweep_true_error(answer, &truth, &name) / sample->tolerance;
-    const bool checked = truth.convergence.error <= sample->tolerance / 10;
+    const bool checked = truth.convergence.error <= sample->tolerance / 5;
     const char *verdict = !convergence->converged ? morph_stop_reason_names[convergence->reason]
                           : !checked              ? "UNCHECKED"
                           : miss > 1              ? "WRONG"

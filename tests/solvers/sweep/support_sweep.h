@@ -64,12 +64,14 @@ extern const sweep_solver sweep_diffusion, sweep_flow, sweep_slip, sweep_exchang
 /* All of them, then NULL. */
 extern const sweep_solver *const sweep_solvers[];
 
-/* The largest error of a figure over its scale. `name` gets that figure's. */
+/* The largest error of a figure over its scale. `name` gets that figure's. The larger of the two
+ * scales counts, as principal values that are equal within their errors may come in either order.
+ */
 double sweep_true_error(const sweep_answer *answer, const sweep_answer *truth, const char **name);
 
 typedef struct {
     int solves, converged;
-    int unchecked; /* converged, but the truth is not ten times better than the tolerance */
+    int unchecked; /* converged, but the truth is not five times better than the tolerance */
     int wrong;     /* converged, with a true error beyond the tolerance */
     int64_t iterations;
     double worst; /* true error over tolerance */

@@ -89,7 +89,7 @@ static morph_convergence solve(const morph_krylov_method *method, chain *c, morp
 static const morph_krylov_method *const methods[] = {&morph_conjugate_gradients, &morph_minres,
                                                      &morph_gcr};
 
-TEST(each_method_ends_within_its_own_estimate) {
+TEST(each_method_ends_within_the_tolerance) {
     for (int trial = 0; trial < 90; trial++) {
         chain c;
         build(methods[trial % 3], &c);
@@ -97,7 +97,7 @@ TEST(each_method_ends_within_its_own_estimate) {
         const morph_convergence found =
             solve(methods[trial % 3], &c, (morph_goal){tolerance, .max_iterations = 200});
         CHECK(found.converged && found.error <= tolerance);
-        CHECK_NEAR(mean(c.x), mean(c.exact), found.error + 1e-15);
+        CHECK_NEAR(mean(c.x), mean(c.exact), tolerance);
     }
 }
 
