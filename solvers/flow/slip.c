@@ -108,7 +108,7 @@ morph_error *morph_slip_solve(const morph_labels *labels, const morph_flow_optio
     morph_error *error = begin(labels, options, slip, &with.solve.tolerance);
     morph_flow_options without = with;
     without.solve.fields = (morph_field_sink){0};
-    with.slip = &(morph_wall_slip){slip->conditions.length, slip->pore_size / 2};
+    with.slip = &(morph_wall_slip){slip->conditions.length, slip->pore_size / 2, NULL};
     if (!error)
         error = morph_flow_solve(labels, &with, &slip->slipping);
     if (!error)

@@ -11,32 +11,25 @@
 
 #include "libmorph/core/simd.h"
 #include "libmorph/image/smooth.h"
+#include "solvers/flow/slip_constants_private.h"
 
 #include <math.h>
 
-static const double NORMAL_SIGMA = 2;
-
-/* A node's link_sum, the sum of its weighted wall links, is 0 along a smooth wall. Its square costs
- * a form drag, in D and in Q, and its product with the neighbours' pushes another in Q. These were
- * fitted to slits of many slopes. */
-static const double FORM_DRAG = 0.04, OWN_STEP = 0.125, NEAR_STEPS = 0.027;
-
-/* In voxels, fitted to cylinders of many radii; and the curvature up to which that holds. */
-static const double BULGE = 0.4, SHARPEST = 0.4;
-
-/* The share of the friction that goes to all wall links alike, not by how steeply they cross. */
-static const double EVEN = 0.2;
-
-/* Two limits keep Q from making the system indefinite on rough walls. Where a node's few links
- * nearly follow the normal S is large, so w counts as at most FASTEST_WALL times u. And a node gets
- * back no more than its open links can hold, which on planes is never reached. */
-static const double FASTEST_WALL = 1.2, MOST_FOR_A_LINK = 0.15;
-
-/* The smoothed surface has no direction between two near walls. */
-static const double LEAST_SLOPE = 0.005;
+/* tests/validation/slip_constants.c fits `own_step` to `even_share` again, and tries the others. */
+const morph_slip_constants morph_slip_fitted = {.normal_sigma = 2,
+                                                .form_drag = 0.04,
+                                                .own_step = 0.125,
+                                                .near_steps = 0.027,
+                                                .bulge = 0.4,
+                                                .even_share = 0.2,
+                                                .sharpest = 0.4,
+                                                .fastest_wall = 1.2,
+                                                .most_for_a_link = 0.15,
+                                                .least_slope = 0.005};
 
 typedef struct {
     const morph_stokes *stokes;
+    const morph_slip_constants *constant;
     const float *smooth;
     uint32_t *blocked; /* of each node, a bit for each wall link */
 } surface;
@@ -46,6 +39,7 @@ typedef struct {
 } tangential;
 
 typedef struct {
+    const morph_slip_constants *constant;
     uint32_t blocked;
     double frame[3][3];   /* two tangents, then the normal */
     tangential curvature; /* positive where the solid bulges */
@@ -149,7 +143,7 @@ static double find_frame(const float *smooth, int64_t offset[3][3], wall *w) {
         normal[face / 2] +=
             (face % 2 ? -0.5 : 0.5) * smooth_at(smooth, offset, morph_lattice_links[face]);
     const double slope = normalise(normal);
-    if (slope < LEAST_SLOPE) {
+    if (slope < w->constant->least_slope) {
         for (int axis = 0; axis < 3; axis++)
             normal[axis] = morph_lattice_links[__builtin_ctz(w->blocked)][axis];
         normalise(normal);
@@ -176,8 +170,9 @@ static void find_curvature(const float *smooth, int64_t offset[3][3], double slo
         bent[i / 3][i % 3] = dot(second[i % 3], w->frame[i / 3]);
     for (int entry = 0; entry < 4; entry++) {
         const double curvature =
-            dot(bent[entry / 2], w->frame[entry % 2]) / fmax(slope, LEAST_SLOPE);
-        w->curvature.entry[entry / 2][entry % 2] = fmin(fmax(curvature, -SHARPEST), SHARPEST);
+            dot(bent[entry / 2], w->frame[entry % 2]) / fmax(slope, w->constant->least_slope);
+        w->curvature.entry[entry / 2][entry % 2] =
+            fmin(fmax(curvature, -w->constant->sharpest), w->constant->sharpest);
     }
 }
 
@@ -185,7 +180,7 @@ static void find_curvature(const float *smooth, int64_t offset[3][3], double slo
 static void find_drag(const wall *w, const double link_sum[3], double drag[2][3]) {
     for (int t = 0; t < 2; t++) {
         for (int i = 0; i < 3; i++)
-            drag[t][i] = FORM_DRAG * dot(link_sum, w->frame[t]) * link_sum[i];
+            drag[t][i] = w->constant->form_drag * dot(link_sum, w->frame[t]) * link_sum[i];
         for (uint32_t left = w->blocked; left; left &= left - 1) {
             const int link = __builtin_ctz(left);
             add_links(1U << link, 2 * along(w->frame[t], morph_lattice_links[link]), drag[t]);
@@ -205,14 +200,15 @@ static tangential find_friction(const morph_wall_slip *slip, const wall *w) {
                      (c[link][0] * c[link][0] + c[link][1] * c[link][1]) / 48;
     }
     const double driven = fmax(1 - thickness / slip->hydraulic_radius, 0.5);
+    const double even = w->constant->even_share, bulge = w->constant->bulge;
     tangential friction = {{{0}}};
     for (uint32_t left = w->blocked; left; left &= left - 1) {
         const int link = __builtin_ctz(left);
         const double area =
-            weight_of(link) * ((1 - EVEN) * fabs(c[link][2]) + EVEN / (6 * thickness));
+            weight_of(link) * ((1 - even) * fabs(c[link][2]) + even / (6 * thickness));
         double pulled[2];
         for (int t = 0; t < 2; t++)
-            pulled[t] = driven * c[link][t] - BULGE * (w->curvature.entry[t][0] * c[link][0] +
+            pulled[t] = driven * c[link][t] - bulge * (w->curvature.entry[t][0] * c[link][0] +
                                                        w->curvature.entry[t][1] * c[link][1]);
         for (int entry = 0; entry < 4; entry++)
             friction.entry[entry / 2][entry % 2] +=
@@ -247,8 +243,9 @@ static void let_slip(const morph_stokes *stokes, int32_t node, const wall *w,
             dot(steps, w->frame[0]) * sliding[0][i] + dot(steps, w->frame[1]) * sliding[1][i];
     }
     const int open_links = MORPH_LINKS - __builtin_popcount(w->blocked);
-    const double most = fmin(FASTEST_WALL * hypot(dot(steps, w->frame[0]), dot(steps, w->frame[1])),
-                             MOST_FOR_A_LINK * open_links / sqrt(dot(crossing, crossing)));
+    const double most =
+        fmin(w->constant->fastest_wall * hypot(dot(steps, w->frame[0]), dot(steps, w->frame[1])),
+             w->constant->most_for_a_link * open_links / sqrt(dot(crossing, crossing)));
     const double size = sqrt(dot(stepped, stepped));
     for (int i = 0; i < 3 && size > most; i++)
         stepped[i] *= most / size;
@@ -262,22 +259,24 @@ static void let_slip(const morph_stokes *stokes, int32_t node, const wall *w,
 static void slip_batch(void *context, const morph_batch *batch) {
     const surface *s = context;
     for (int i = 0; i < batch->count; i++) {
-        wall w = {.blocked = s->blocked[batch->first + i]};
+        wall w = {.constant = s->constant, .blocked = s->blocked[batch->first + i]};
         if (!w.blocked)
             continue;
         int64_t offset[3][3];
         find_offsets(s->stokes, batch, i, offset);
         find_curvature(s->smooth, offset, find_frame(s->smooth, offset, &w), &w);
         double steps[3] = {0};
-        add_links(w.blocked, OWN_STEP, steps);
+        add_links(w.blocked, s->constant->own_step, steps);
         for (int face = 0; face < MORPH_FACES; face++)
             if (batch->neighbour[face][i] != MORPH_NO_NODE)
-                add_links(s->blocked[batch->neighbour[face][i]], NEAR_STEPS, steps);
+                add_links(s->blocked[batch->neighbour[face][i]], s->constant->near_steps, steps);
         let_slip(s->stokes, batch->first + i, &w, steps);
     }
 }
 
 morph_error *morph_stokes_let_slip(morph_stokes *stokes) {
+    const morph_slip_constants *given = stokes->options->slip->constants;
+    const morph_slip_constants *constant = given ? given : &morph_slip_fitted;
     const morph_flow_box *box = &stokes->box;
     const morph_volume fluid = {
         morph_header_make(box->size[0], box->size[1], box->size[2], MORPH_U8), box->fluid, {0}};
@@ -288,8 +287,8 @@ morph_error *morph_stokes_let_slip(morph_stokes *stokes) {
     morph_volume smooth = {0};
     morph_error *error = morph_pool_check(&stokes->pool);
     if (!error)
-        error = morph_volume_smooth(&fluid, NORMAL_SIGMA, periodic, &smooth);
-    surface s = {stokes, smooth.data,
+        error = morph_volume_smooth(&fluid, constant->normal_sigma, periodic, &smooth);
+    surface s = {stokes, constant, smooth.data,
                  MORPH_NEW(&smooth.pool, uint32_t, stokes->grid.layout.length)};
     if (!error)
         error = morph_pool_check(&smooth.pool);

@@ -74,6 +74,7 @@ morph_error *morph_stokes_finish_walls(morph_stokes *stokes, double total_flux);
 /* In voxels. The radius is the volume of the pore over its surface. */
 typedef struct morph_wall_slip {
     double length, hydraulic_radius;
+    const struct morph_slip_constants *constants; /* NULL for the fitted ones */
 } morph_wall_slip;
 
 /* The same two steps for the options' slip. The first needs the box's `fluid`. */
