@@ -206,3 +206,20 @@ TEST(the_fields_obey_darcys_law_in_si_units) {
         morph_labels_release(&labels);
     }
 }
+
+/* The mean velocity in a square duct of side a is 0.035144 a^2 times the gradient over the
+ * viscosity (Boussinesq's series). The lattice adds about the 1/12 of a slit, and a little for the
+ * corners. */
+TEST(an_empty_tube_is_a_square_duct) {
+    double sum = 0;
+    for (int n = 1; n < 100; n += 2)
+        sum += tanh(n * M_PI / 2) / pow(n, 5);
+    const double duct = (1 - 192 / pow(M_PI, 5) * sum) / 12;
+    for (int side = 8; side <= 32; side *= 2) {
+        morph_labels labels;
+        media_noise((int64_t[]){5, side, side}, 1, 1, &labels);
+        const morph_flow flow = solve_with(&labels, MORPH_FLOW_TUBE, ALONG_X);
+        CHECK_WITHIN(flow.permeability[0], duct * side * side + 1.0 / 24, 1.0 / 24);
+        morph_labels_release(&labels);
+    }
+}

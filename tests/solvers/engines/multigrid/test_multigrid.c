@@ -27,7 +27,7 @@ static void describe(const void *context, const morph_batch *batch,
     }
 }
 
-static void build(network *n, int trial) {
+static void build(network *n, int trial, bool floating) {
     morph_labels labels;
     const int64_t size[3] = {test_integer(1, trial % 7 ? 30 : 700), test_integer(1, 12),
                              test_integer(1, 9)};
@@ -48,10 +48,15 @@ static void build(network *n, int trial) {
     n->neighbour = morph_pool_allocate(&n->pool, length, sizeof *n->neighbour);
     for (int32_t node = 0; node < length; node++) {
         n->strength[node] = (float)pow(0.1, trial % 3 * test_uniform());
-        n->shunt[node] = (float)(1e-3 + (test_uniform() < 0.05));
+        n->shunt[node] = floating ? 0 : (float)(1e-3 + (test_uniform() < 0.05));
     }
-    const morph_network description = {
-        describe, n, 2, trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE, .wide = n->wide, .solved = true};
+    const morph_network description = {describe,
+                                       n,
+                                       2,
+                                       trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE,
+                                       .wide = n->wide,
+                                       .floating = floating,
+                                       .solved = true};
     REQUIRE_OK(morph_multigrid_create(&n->grid, &description, &n->multigrid));
     morph_clusters_release(&clusters);
     morph_labels_release(&labels);
@@ -97,7 +102,7 @@ static double dot(const network *n, const void *a, const void *b) {
 TEST(the_packed_product_equals_the_plain_one) {
     for (int trial = 0; trial < 48; trial++) {
         network n;
-        build(&n, trial);
+        build(&n, trial, false);
         void *x = random_vector(&n, 1), *product = random_vector(&n, 0);
         morph_multigrid_apply(n.multigrid, 1, x, product);
         double worst = 0;
@@ -110,10 +115,10 @@ TEST(the_packed_product_equals_the_plain_one) {
     }
 }
 
-TEST(the_cycle_is_symmetric_and_positive) {
-    for (int trial = 0; trial < 48; trial++) {
+TEST(the_cycle_is_symmetric_and_positive_even_if_the_network_floats) {
+    for (int trial = 0; trial < 96; trial++) {
         network n;
-        build(&n, trial);
+        build(&n, trial, trial >= 48);
         void *a = random_vector(&n, 1), *b = random_vector(&n, 1), *of_a = random_vector(&n, 0),
              *of_b = random_vector(&n, 0);
         morph_multigrid_cycle(n.multigrid, 1, a, of_a);
@@ -128,7 +133,7 @@ TEST(the_cycle_is_symmetric_and_positive) {
 TEST(the_solution_satisfies_the_plain_equations) {
     for (int trial = 8; trial < 16; trial++) {
         network n;
-        build(&n, trial);
+        build(&n, trial, false);
         void *x = random_vector(&n, 0);
         morph_outcome outcome;
         const morph_network_problem problem = {
@@ -139,6 +144,23 @@ TEST(the_solution_satisfies_the_plain_equations) {
             worst = test_worse(worst, n.real[node] ? fabs(plain_product(&n, x, node) - 1) : 0);
         CHECK_WITHIN(worst, 0, 1e-4);
         CHECK(outcome.convergence.converged);
+        release(&n);
+    }
+}
+
+TEST(the_bound_is_never_below_the_dissipation_of_an_error) {
+    for (int trial = 0; trial < 96; trial++) {
+        network n;
+        build(&n, trial, trial >= 48);
+        void *error = random_vector(&n, 1), *residual = random_vector(&n, 0);
+        /* A cycle makes the error smooth, which is the harder to see in its residual. */
+        if (trial % 4 < 2)
+            morph_multigrid_cycle(n.multigrid, 1, random_vector(&n, 1), error);
+        morph_multigrid_apply(n.multigrid, 1, error, residual);
+        double bound = NAN;
+        REQUIRE_OK(morph_multigrid_bound(n.multigrid, 1, residual, &bound));
+        const double dissipation = dot(&n, error, residual);
+        CHECK(bound >= dissipation && bound <= 1000 * dissipation);
         release(&n);
     }
 }
