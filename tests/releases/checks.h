@@ -21,7 +21,7 @@
     _Static_assert(SAME_TYPE(name, __VA_ARGS__), #name " has another type");                       \
     used = (__UINTPTR_TYPE__)(&name)
 
-#define MACRO(use) require(__builtin_strcmp(#use, EXPANSION(use)) != 0, #use " is no macro")
+#define MACRO(use) _Static_assert(__builtin_strcmp(#use, EXPANSION(use)) != 0, #use " is no macro")
 
 /* An initialiser without names must still reach the field. Offsets would not tell: they move when
  * a struct within has grown, and stay when a new field fits into padding. */

@@ -149,6 +149,7 @@ test_a_header_that_breaks_with_the_release_is_caught() {
     with_edit ''
     assert_fails 1 "morph_volume_read" with_edit 's/morph_volume_read\(/morph_volume_load(/'
     assert_fails 1 "morph_reader_warning has another type" with_edit 's/int index/long index/'
+    assert_fails 1 "is no macro" with_edit 's/_READER_H/_READING_H/'
     assert_fails 1 "no longer follows" with_edit 's/^ *(bool as_slices)/bool added; \1/'
 }
 
