@@ -208,8 +208,7 @@ TEST(the_fields_obey_darcys_law_in_si_units) {
 }
 
 /* The mean velocity in a square duct of side a is 0.035144 a^2 times the gradient over the
- * viscosity (Boussinesq's series). The lattice adds about the 1/12 of a slit, and a little for the
- * corners. */
+ * viscosity (Boussinesq's series). The lattice adds less than the 1/12 that it adds in a slit. */
 TEST(an_empty_tube_is_a_square_duct) {
     double sum = 0;
     for (int n = 1; n < 100; n += 2)
