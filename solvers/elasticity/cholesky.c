@@ -4,8 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-/* A free body's pivot is its foundation, times the square of a lever if it turns. */
-static const double LONGEST_LEVER = 100;
+/* A free body's pivot is at most the whole foundation, times the square of a lever if it turns. */
+static const double USUAL_LEVER = 3, LONGEST_LEVER = 100;
 
 /* Of a mode that only the foundation holds, under forces that are wrong in their last four bits. */
 static const double ROUNDING_ENERGY = 16 * DBL_EPSILON * 16 * DBL_EPSILON / ELASTIC_FOUNDATION;
@@ -56,6 +56,14 @@ static void add_child(factoring *f, const elastic_front *front, elastic_front *c
     child->dense.rest = NULL;
 }
 
+/* From the entry on the factor's diagonal. A mode that the solid itself holds gets 0. */
+static float rounding_of(const factoring *f, double reciprocal) {
+    const double share = f->matrix->foundation * reciprocal * reciprocal;
+    if (share * LONGEST_LEVER * LONGEST_LEVER < 1)
+        return 0;
+    return (float)(ROUNDING_ENERGY * fmin(share * USUAL_LEVER * USUAL_LEVER, 1));
+}
+
 static bool factor_front(factoring *f, elastic_front *front) {
     elastic_dense *dense = &front->dense;
     const int64_t b = f->matrix->block, rest = dense->size - dense->pivots;
@@ -72,8 +80,7 @@ static bool factor_front(factoring *f, elastic_front *front) {
         add_child(f, front, front->child[side]);
     morph_elastic_eliminate(dense, f->diagonal, f->scratch);
     for (int64_t j = 0; j < dense->pivots; j++)
-        f->cholesky->weak[front->first * b + j] =
-            pow(*elastic_entry(dense, j, j) * LONGEST_LEVER, 2) * f->matrix->foundation > 1;
+        f->cholesky->rounding[front->first * b + j] = rounding_of(f, *elastic_entry(dense, j, j));
     return true;
 }
 
@@ -83,7 +90,8 @@ morph_error *morph_elastic_factor(const elastic_matrix *matrix, elastic_cholesky
     f.diagonal = MORPH_NEW(&f.pool, double, cholesky->largest);
     f.scratch = MORPH_NEW(&f.pool, double, elastic_dense_scratch(cholesky->largest));
     cholesky->ranked = MORPH_NEW(&cholesky->pool, double, (int64_t)cholesky->count * matrix->block);
-    cholesky->weak = MORPH_NEW(&cholesky->pool, bool, (int64_t)cholesky->count * matrix->block);
+    cholesky->rounding =
+        MORPH_NEW(&cholesky->pool, float, (int64_t)cholesky->count * matrix->block);
     cholesky->gathered = MORPH_NEW(&cholesky->pool, double, cholesky->largest);
     for (elastic_front *front = cholesky->first; front && factor_front(&f, front);)
         front = front->next;
@@ -112,7 +120,7 @@ static void ignore_rounding(elastic_cholesky *cholesky) {
     cholesky->ignored = 0;
     for (int64_t i = 0; i < (int64_t)cholesky->count * cholesky->block; i++) {
         const double energy = cholesky->ranked[i] * cholesky->ranked[i];
-        if (cholesky->weak[i] && energy < ROUNDING_ENERGY) {
+        if (energy < cholesky->rounding[i]) {
             cholesky->ignored += energy;
             cholesky->ranked[i] = 0;
         }

@@ -21,8 +21,8 @@ typedef struct {
     int64_t largest;           /* unknowns in a front */
     double operations, bytes;  /* that factoring takes */
     double *ranked, *gathered; /* room for a vector, and for a front's part of it */
-    bool *weak;                /* of each ranked unknown: its pivot may be nothing but foundation */
-    double ignored;            /* the energy that the last substitution took for rounding */
+    float *rounding; /* of each ranked unknown: the energy that rounding may give its mode */
+    double ignored;  /* the energy that the last substitution took for rounding */
     morph_pool pool;
 } elastic_cholesky;
 

@@ -117,6 +117,9 @@ static void explain_setting(morph_result *result, const morph_elastic_options *o
     if (solved->dimensions == 2 && options->plane_strain)
         morph_result_note(result, "in plane strain a solid's modulus in the plane is E/(1 - nu^2), "
                                   "and it swells 1 + nu times as much");
+    if (!solved->converged && solved->short_of_memory)
+        morph_result_warn(result, "there was too little memory for a safer method; free some, or "
+                                  "cut a part with morph-crop");
     if (solved->converged && options->tolerance > 0 && solved->error_estimate > options->tolerance)
         morph_result_warn(result, "single precision limits the relative error to about %.1g",
                           solved->error_estimate);

@@ -122,16 +122,18 @@ static morph_error *attempt(const elastic_model *model, elastic_means means, boo
 }
 
 /* An attempt fails only for lack of memory. The means before it then get to finish. */
-static morph_error *climb(const elastic_model *model, elastic_means first, elastic_means last,
-                          morph_elastic_result *result) {
-    if (morph_elastic_solver_bytes(model, last) > morph_memory_available())
-        last = first;
-    for (elastic_means means = first;;) {
+static morph_error *try_means(const elastic_model *model, elastic_means first, elastic_means last,
+                              morph_elastic_result *result) {
+    const bool has_room = morph_elastic_solver_bytes(model, last) <= morph_memory_available();
+    elastic_means means = first, safest = has_room ? last : first;
+    for (;;) {
         bool gives_way;
-        morph_error *error = attempt(model, means, means == last, result, &gives_way);
+        morph_error *error = attempt(model, means, means == safest, result, &gives_way);
+        result->short_of_memory = safest != last;
         if (error ? means == first : !gives_way)
             return error;
-        means = error ? (last = means - 1) : means + 1;
+        safest = error ? means - 1 : safest;
+        means = error ? safest : means + 1;
         morph_error_free(error);
     }
 }
@@ -151,7 +153,7 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
     if (!error)
         error = morph_elastic_find_skeleton(&model, &result->skeleton);
     if (!error)
-        error = climb(&model, first, last, result);
+        error = try_means(&model, first, last, result);
     morph_pool_release(&model.pool);
     if (error)
         morph_elastic_release(result);

@@ -111,6 +111,7 @@ typedef struct {
 
     morph_stop_reason stop_reason;
     morph_elastic_method method;
+    bool short_of_memory; /* for a safer method */
 } morph_elastic_result;
 
 /* The voxels must be cubic. Stopping short of the tolerance is not an error: see `converged`. After

@@ -1,5 +1,7 @@
 #include "solvers/elasticity/element_private.h"
 
+#include <math.h>
+
 static const elastic_kernels *kernels(const elastic_grid *grid) {
     return grid->wide ? &morph_elastic_double : &morph_elastic_single;
 }
@@ -65,4 +67,34 @@ void morph_elastic_total_stress(const elastic_grid *grid, const elastic_load *lo
         for (int part = 0; part < ELASTIC_PARTS; part++)
             stress[k] += parts[part][k];
     }
+}
+
+static double row_energy(const elastic_grid *grid, const elastic_load *load, const void *u,
+                         int64_t row, float limit) {
+    const int64_t start = elastic_row_start(grid, row);
+    elastic_state state;
+    double sum = 0;
+    for (int64_t x = 0; x < grid->size[0]; x++) {
+        const float mu = grid->mu[start + x];
+        if (x % ELASTIC_CHUNK == 0)
+            morph_elastic_state(grid, load, u, start + x, &state);
+        for (int k = 0; mu > 0 && mu <= limit && k < elastic_components(grid->dimensions); k++)
+            sum +=
+                pow(state.stress[k][x % ELASTIC_CHUNK], 2) / (k < grid->dimensions ? 2 * mu : mu);
+    }
+    return sum;
+}
+
+double morph_elastic_soft_energy(const elastic_grid *grid, const elastic_load *load, const void *u,
+                                 float limit) {
+    double parts[ELASTIC_PARTS] = {0}, sum = 0;
+    const int64_t rows = elastic_rows(grid);
+#pragma omp parallel for if (grid->length > ELASTIC_THREADED)
+    for (int part = 0; part < ELASTIC_PARTS; part++)
+        for (int64_t row = rows * part / ELASTIC_PARTS; row < rows * (part + 1) / ELASTIC_PARTS;
+             row++)
+            parts[part] += row_energy(grid, load, u, row, limit);
+    for (int part = 0; part < ELASTIC_PARTS; part++)
+        sum += parts[part];
+    return sum;
 }

@@ -64,6 +64,11 @@ void morph_elastic_state(const elastic_grid *grid, const elastic_load *load, con
 void morph_elastic_total_stress(const elastic_grid *grid, const elastic_load *load, const void *u,
                                 double stress[6]);
 
+/* The sum of stress : stress / 2 mu over the elements with a mu of at most `limit`. That is their
+ * energy or more, but for the part in bending. */
+double morph_elastic_soft_energy(const elastic_grid *grid, const elastic_load *load, const void *u,
+                                 float limit);
+
 /* Behind these stands one set of kernels for each precision. */
 typedef struct {
     enum { ELASTIC_APPLY, ELASTIC_IMBALANCE, ELASTIC_RESIDUAL, ELASTIC_RELAX } kind;

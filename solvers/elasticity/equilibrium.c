@@ -9,9 +9,20 @@
 #include <float.h>
 #include <math.h>
 
+/* Factors on the estimate; `make validate ONLY=sweep` shows how much of them is needed. */
+static const double AGGREGATED_MARGIN = 10, LARGE_MARGIN = 3, SMALL_MARGIN = 100;
+static const double MOST_SOFTNESS = 1000;
+
+/* A sample with more voxels than this between its interfaces counts as that much smaller. */
+static const double USUAL_CHORD = 25;
+
 /* A preconditioner that welds stiff solid to soft is slow on the modes that strain only the soft
  * one, by their contrast over this. Aggregation is so only where its foundation outweighs them. */
 static const double WELDED_CONTRAST = 30, RESOLVED_CONTRAST = 1e10;
+
+/* A soft phase is expected to hold no more than this times its energy under the mean strain. Its
+ * bending is taken to add no more than as much again to what is then measured. */
+static const double CONCENTRATION = 20, WITH_BENDING = 2;
 
 /* D is about this much stiffer than K for rough displacements, so that r.r / D times it is the
  * error of those. */
@@ -21,7 +32,7 @@ typedef struct {
     elastic_solver *solver;
     elastic_case *task;
     double voigt, energy; /* before the first step, and now */
-    bool moved;
+    int refreshes;
     double rough_error, work; /* of the last fresh residual; the second is on the solution */
 } judgement;
 
@@ -35,45 +46,52 @@ static double allowed_error(const judgement *j) {
 }
 
 /* Geometric coarse levels weld narrow gaps shut. The modes that open them hold the more of the
- * energy, the softer the medium is beside the solid that it is made of. */
+ * energy, the softer the medium is beside the solid that it is made of, and the smaller it is. */
 static double margin_for_gaps(const judgement *j) {
     if (j->solver->means != ELASTIC_GEOMETRIC)
-        return 10;
-    return 4 * fmin(fmax(j->voigt / fabs(j->energy), 1), 1000);
+        return AGGREGATED_MARGIN;
+    const elastic_model *model = j->solver->model;
+    const double share = pow(fmin(USUAL_CHORD * model->interface_density, 1), model->dimensions);
+    const double caution = morph_caution_for(llround(share * model->voxels));
+    const double softness = fmin(fmax(j->voigt / fabs(j->energy), 1), MOST_SOFTNESS);
+    return softness * (LARGE_MARGIN + SMALL_MARGIN * caution * caution);
 }
 
-/* The factor on an estimate that covers the soft phases. No more error can hide in a phase than the
- * energy that it holds, so one that holds little of the error allowed adds to `unseen` instead. */
-static double margin_for_contrast(const judgement *j, double *unseen) {
+/* No more error can hide in a soft phase than the energy that it holds. So one that should hold
+ * little of the error allowed is written off, and only the others need a margin. */
+typedef struct {
+    double margin;
+    double written_off; /* the largest shear modulus among those phases, or 0 */
+    double reserve;     /* the part of the error allowed that is kept for them */
+} contrast;
+
+static contrast judge_contrast(const judgement *j) {
     const elastic_model *model = j->solver->model;
-    const int64_t *size = model->grid.size;
     const double resolved =
         j->solver->levels || j->solver->aggregation.welded ? WELDED_CONTRAST : RESOLVED_CONTRAST;
-    /* A layer one voxel thick may take all of the strain of the box. */
-    const double concentration = 4 * fmax(fmax((double)size[0], (double)size[1]), (double)size[2]);
-    double stiffest = 0, margin = 1;
+    double stiffest = 0;
     for (int phase = 0; phase < model->labels->phases.count; phase++)
         stiffest = fmax(stiffest, model->kept[phase] > 0 ? model->law[phase].mu : 0);
-    *unseen = 0;
+    contrast found = {.margin = 1};
     for (int phase = 0; phase < model->labels->phases.count; phase++) {
         const elastic_law law = model->law[phase];
-        const double held = concentration * (fabs(law.lambda) + 2 * law.mu);
+        const double expected = CONCENTRATION * (fabs(law.lambda) + 2 * law.mu);
         if (model->kept[phase] == 0 || law.mu * resolved >= stiffest)
             continue;
-        if (held <= allowed_error(j) / 10)
-            *unseen = fmax(*unseen, held);
+        if (expected <= allowed_error(j) / 2)
+            found = (contrast){found.margin, fmax(found.written_off, law.mu), allowed_error(j) / 2};
         else
-            margin = fmax(margin, stiffest / law.mu / resolved);
+            found.margin = fmax(found.margin, stiffest / law.mu / resolved);
     }
-    return margin;
+    return found;
 }
 
 /* The energy against which the iteration has to meet the model's tolerance, as a sum. */
 static double scale_of(const judgement *j) {
     const elastic_model *model = j->solver->model;
-    double unseen;
-    const double margin = margin_for_gaps(j) * margin_for_contrast(j, &unseen);
-    return (allowed_error(j) - unseen) / margin / model->options.tolerance * model->voxels;
+    const contrast soft = judge_contrast(j);
+    return (allowed_error(j) - soft.reserve) / (margin_for_gaps(j) * soft.margin) /
+           model->options.tolerance * model->voxels;
 }
 
 static morph_error *refresh(void *context, void *residual) {
@@ -82,11 +100,8 @@ static morph_error *refresh(void *context, void *residual) {
     const double voxels = solver->model->voxels;
     elastic_case *task = j->task;
     morph_elastic_imbalance(&solver->grid, &task->load, solver->solution, residual);
-    if (!j->moved) {
-        j->rough_error = morph_vector_dot(&solver->space, residual, residual) == 0 ? 0 : INFINITY;
-        if (j->rough_error > 0)
-            return NULL;
-    }
+    if (j->refreshes++ == 0) /* every solve ends with a later one */
+        return NULL;
     morph_elastic_yield(&solver->grid, ROUGH, residual, solver->spare);
     j->rough_error = morph_vector_dot(&solver->space, residual, solver->spare) / voxels;
     j->work = morph_vector_dot(&solver->space, residual, solver->solution) / voxels;
@@ -104,7 +119,6 @@ static morph_error *refresh(void *context, void *residual) {
 static morph_error *measure(void *context, double gain, bool in_sight, morph_figures *figures) {
     (void)in_sight;
     judgement *j = context;
-    j->moved |= gain > 0;
     j->energy -= gain / j->solver->model->voxels;
     figures->energy = scale_of(j);
     return NULL;
@@ -126,7 +140,8 @@ static int64_t patience_of(const judgement *j) {
 /* Hill's lemma: the residual does no work on the fluctuation, beyond what its error allows. The
  * fluctuation's own energy is at most four times Voigt's. Nor can solving add energy. */
 static bool is_balanced(const judgement *j) {
-    const double rounding = 16 * (j->solver->grid.wide ? DBL_EPSILON : FLT_EPSILON) * j->voigt;
+    const double share = 16 * (j->solver->grid.wide ? DBL_EPSILON : FLT_EPSILON);
+    const double rounding = share * (j->voigt + share);
     return fabs(j->work) <= 2 * sqrt(j->task->error * j->voigt) + rounding &&
            j->energy <= j->voigt + rounding && j->energy >= -rounding;
 }
@@ -134,19 +149,22 @@ static bool is_balanced(const judgement *j) {
 static morph_convergence verdict(const judgement *j, const morph_outcome *outcome) {
     morph_convergence convergence = outcome->convergence;
     elastic_case *task = j->task;
-    double unseen;
-    const elastic_tier *last = j->solver->aggregation.last;
-    const double ignored = margin_for_contrast(j, &unseen) * (last ? last->cholesky.ignored : 0) /
-                           j->solver->model->voxels;
+    const elastic_solver *solver = j->solver;
+    const elastic_model *model = solver->model;
+    const contrast soft = judge_contrast(j);
+    double unseen = 0;
+    if (soft.written_off > 0)
+        unseen =
+            WITH_BENDING * morph_elastic_soft_energy(&solver->grid, &task->load, solver->solution,
+                                                     (float)soft.written_off);
+    const bool was_little = unseen <= soft.reserve * model->voxels;
+    if (solver->aggregation.last)
+        unseen += soft.margin * solver->aggregation.last->cholesky.ignored;
     const double estimate =
-        outcome->energy_error / j->solver->model->options.tolerance * (allowed_error(j) - unseen);
+        outcome->energy_error / model->options.tolerance * (allowed_error(j) - soft.reserve);
     /* An error is part of the energy. */
-    task->error = fmin(fmax(estimate + unseen + ignored, j->rough_error), j->voigt);
-    if (j->rough_error == 0) {
-        task->error = 0;
-        convergence = (morph_convergence){true, convergence.iterations, 0, MORPH_STOP_TOLERANCE};
-    }
-    if (convergence.converged && !(j->rough_error <= allowed_error(j)))
+    task->error = fmin(fmax(estimate + unseen / model->voxels, j->rough_error), j->voigt);
+    if (convergence.converged && !(was_little && j->rough_error <= allowed_error(j)))
         morph_convergence_add(&convergence, (morph_convergence){.reason = MORPH_STOP_STAGNATION});
     morph_require_physics(is_balanced(j), &convergence);
     return convergence;
@@ -171,12 +189,6 @@ morph_error *morph_elastic_equilibrate(elastic_solver *solver, elastic_case *tas
                           solver->solution, &outcome);
     if (error)
         return error;
-    if (!j.moved && j.rough_error > 0) {
-        j.moved = true;
-        morph_elastic_total_stress(&solver->grid, &task->load, solver->solution, task->stress);
-        for (int k = 0; k < 6; k++)
-            task->stress[k] /= solver->model->voxels;
-    }
     morph_elastic_imbalance(&solver->grid, &task->load, solver->solution, solver->spare);
     morph_convergence convergence = verdict(&j, &outcome);
     if (impatient && convergence.reason == MORPH_STOP_ITERATION_LIMIT)

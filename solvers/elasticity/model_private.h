@@ -31,6 +31,7 @@ typedef struct {
     double modulus; /* Pa: the largest Young's modulus among the voxels */
     elastic_law law[MORPH_MAX_PHASES];
     int64_t kept[MORPH_MAX_PHASES]; /* voxels of each phase that bear load */
+    double interface_density;       /* the share of the faces between voxels that part two phases */
     /* The strains that solid joined by faces resists, and the further ones that pin joints may. */
     elastic_basis resisted, pinned;
     elastic_grid grid;

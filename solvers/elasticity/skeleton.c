@@ -43,6 +43,18 @@ static void fill_elements(const survey *solid) {
     }
 }
 
+static double interface_density(const elastic_model *model) {
+    const elastic_grid *grid = &model->grid;
+    int64_t changes = 0;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        for (int64_t row = 0; row < elastic_rows(grid); row++) {
+            const uint8_t *phase = model->phase + elastic_row_start(grid, row);
+            for (int64_t x = 0; x < grid->size[0]; x++)
+                changes += phase[x] != phase[x - grid->stride[axis]];
+        }
+    return (double)changes / model->voxels / grid->dimensions;
+}
+
 static void repeat_phases_on_ghosts(const elastic_model *model) {
     const elastic_grid *grid = &model->grid;
     for (int axis = 0; axis < grid->dimensions; axis++) {
@@ -171,6 +183,7 @@ morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_ske
             solid.crosses[i] = (uint8_t)axes_crossed(model, &solid.clusters.cluster[i]);
         fill_elements(&solid);
         repeat_phases_on_ghosts(model);
+        model->interface_density = interface_density(model);
         morph_elastic_finish_grid(&model->grid);
         inspect_contacts(&solid, skeleton);
         summarize(&solid, skeleton);

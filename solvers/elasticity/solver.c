@@ -39,6 +39,8 @@ double morph_elastic_solver_bytes(const elastic_model *model, elastic_means mean
 static double apply(void *context, void *u, double keep, void *force) {
     (void)keep;
     const elastic_solver *solver = context;
+    /* The solution is a sum of such directions, so it keeps the boundary whatever made them. */
+    morph_elastic_close_displacement(&solver->grid, u);
     morph_elastic_apply(&solver->grid, u, 0, force);
     return morph_vector_dot(&solver->space, u, force);
 }

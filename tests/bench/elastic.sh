@@ -9,6 +9,7 @@ scan() {
     figure "$1: seconds, iterations" "$seconds, $(jq .iterations output)"
     figure "$1: Young's moduli, GPa" "$(jq -c '[.young[] / 1e7 | round / 100]' output)"
     figure "$1: bytes a voxel" "$(calculate "$peak_bytes / $2")" "at most 150"
+    assert_near "$(morph-elastic -q --json --memory "${@:3}" | jq .memory)" "$peak_bytes" 0.15
 }
 
 test_berea() {

@@ -74,6 +74,7 @@ test_an_unfinished_solve_prints_its_estimate_with_status_3() {
     assert_fails 3 "not converged" \
         morph-elastic --phase solid=1,0.3 --max-iterations 1 -o rough.json holes.nrrd
     assert_json rough.json '(.converged | not) and .young.x > 0.5 and .error_estimate > 1e-4'
+    assert_json rough.json '.stop_reason == "iteration_limit"'
 }
 
 test_a_volume_too_large_for_the_memory_is_refused_at_once() {
@@ -81,6 +82,27 @@ test_a_volume_too_large_for_the_memory_is_refused_at_once() {
     morph-shapes layers --size 200 >large.nrrd
     ulimit -v 600000
     assert_fails 1 "elasticity needs" morph-elastic --threads 1 --phase solid=1,0.3 large.nrrd
+}
+
+test_stiff_particles_get_a_safer_method_or_a_word_on_memory() {
+    need_plain_build
+    local elastic=(morph-elastic --threads 1 --phase 'solid=1,0.3' --phase 'pore=1e-9,0.3')
+    morph-shapes discs --size 300x300 --porosity 0.8 -o particles.nrrd
+    "${elastic[@]}" -o roomy.json particles.nrrd
+    assert_json roomy.json '.stop_reason == "converged" and .preconditioner != "geometric_multigrid"'
+    # At this share of round particles the lower bound of Hashin and Shtrikman is all but met.
+    assert_near "$(jq .bulk roomy.json)" "$(jq .bounds.hashin_shtrikman_lower.bulk roomy.json)" 0.003
+    ulimit -d 30000
+    assert_fails 3 "too little memory" "${elastic[@]}" --max-iterations 80 -o tight.json particles.nrrd
+    assert_json tight.json '.stop_reason != "converged" and .error_estimate > 1e-4'
+}
+
+test_trust_tells_of_the_struts_and_of_refining() {
+    printf '...##...%.0s' {1..8} | tr '#.' '\1\0' |
+        morph-elastic -q --raw 8x8x1:u8 --refine --phase solid=1,0.3 -o thin.json
+    assert_json thin.json '.trust.critical_throat == {x: null, y: 2} and .trust.refinement_factor == 2'
+    assert_json thin.json '.trust.refinement_change.y | fabs < 1e-3'
+    assert_contains "$(jq .warnings thin.json)" "only 2.0 voxels wide"
 }
 
 test_fields_are_in_si_units_and_can_be_drawn() {

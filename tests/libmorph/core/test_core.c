@@ -3,6 +3,9 @@
 #include "libmorph/core/text.h"
 #include "tests/harness/unit.h"
 
+#include <math.h>
+#include <stdlib.h>
+
 TEST(errors_gather_context_on_the_way_up) {
     morph_error *error =
         morph_error_context(morph_fail(MORPH_BAD_USAGE, "%d is odd", 3), "%s", "file");
@@ -75,6 +78,25 @@ TEST(principal_axes_rebuild_the_tensor_and_the_inverse_undoes_it) {
                 sum += values[k] * directions.entry[k][i / n] * directions.entry[k][i % n];
             CHECK_WITHIN(sum, tensor.entry[i / n][i % n], 1e-13);
             CHECK_WITHIN(identity.entry[i / n][i % n], i / n == i % n, 1e-13);
+        }
+    }
+}
+
+TEST(a_chain_of_equal_springs_has_the_eigenvalues_of_the_closed_form) {
+    for (int n = 1; n <= 6; n++) {
+        morph_matrix chain = {.size = n};
+        for (int i = 0; i < n * n; i++)
+            chain.entry[i / n][i % n] = i / n == i % n ? 2 : -(abs(i / n - i % n) == 1);
+        const morph_spectrum spectrum = morph_matrix_spectrum(&chain);
+        for (int i = 0; i < n; i++) {
+            int mode = 1;
+            for (int j = 0; j < n; j++)
+                mode += spectrum.value[j] < spectrum.value[i];
+            const double angle = mode * M_PI / (n + 1);
+            CHECK_WITHIN(spectrum.value[i], 2 - 2 * cos(angle), 1e-14);
+            for (int j = 0; j < n; j++)
+                CHECK_WITHIN(spectrum.vector[i][0] * spectrum.vector[i][j],
+                             2 * sin(angle) * sin((j + 1) * angle) / (n + 1), 1e-14);
         }
     }
 }

@@ -323,6 +323,19 @@ TEST(fields_obey_hooke_and_have_the_mean_stress_of_the_loading) {
     morph_elastic_release(&result);
 }
 
+TEST(a_caller_of_the_library_gets_the_warnings) {
+    draw(3, "#.."
+            ".#."
+            "..#");
+    const morph_elastic_options options = {.material[1] = stiff};
+    solve(&options, &result);
+    morph_result *record = morph_result_create();
+    morph_elastic_describe(&result, &labels, &options, record);
+    const char *warning = morph_result_warning(record, 0);
+    CHECK(warning && strstr(warning, "only at voxel edges or corners"));
+    morph_result_free(record);
+}
+
 TEST(impossible_materials_are_refused_by_name) {
     make_random(4, 4, 1, 0.5);
     CHECK_FAILS(morph_elastic_solve(

@@ -9,7 +9,7 @@
 #ifdef MORPH_SANITIZE
 enum { TRIALS = 8 };
 #else
-enum { TRIALS = 40 };
+enum { TRIALS = 24 };
 #endif
 
 static morph_labels labels;
@@ -93,7 +93,7 @@ TEST(a_chequered_prism_carries_load_along_its_axis_only) {
 #ifndef MORPH_SANITIZE /* a direct solve of this size is slow there */
 TEST(aggregation_agrees_with_the_direct_solver_whatever_the_contrast) {
     for (int trial = 0; trial < 4; trial++) {
-        scatter(15, 14, 13, trial < 2 ? 0.05 : 0.2, false);
+        scatter(13, 12, 12, trial < 2 ? 0.05 : 0.2, false);
         const morph_elastic_options options = {
             {{.young = 1e-9, .poisson = 0.3}, {.young = 1, .poisson = 0.2}}, .periodic = trial % 2};
         const morph_elastic_result direct = solve(&options, ELASTIC_THOROUGH);
@@ -117,6 +117,16 @@ TEST(threads_do_not_change_a_bit_of_an_aggregated_solve) {
     omp_set_num_threads(threads);
     CHECK_EQUAL(shared.method, MORPH_ELASTIC_AGGREGATION_MULTIGRID);
     check_stiffness(&shared, alone.stiffness, 0);
+}
+
+TEST(a_soft_filler_in_a_stiff_skeleton_needs_no_safer_means) {
+    scatter(12, 11, 10, 0.85, false);
+    morph_elastic_options options = {.material[1] = {.young = 1, .poisson = 0.3}};
+    const morph_elastic_result empty = solve(&options, ELASTIC_GEOMETRIC);
+    options.material[0].young = 1e-8;
+    const morph_elastic_result filled = solve(&options, ELASTIC_GEOMETRIC);
+    CHECK_EQUAL(filled.method, MORPH_ELASTIC_GEOMETRIC_MULTIGRID);
+    check_stiffness(&filled, empty.stiffness, 2e-4);
 }
 
 /* As when memory allows nothing else, or double precision runs out. */

@@ -62,12 +62,13 @@ static void add_figures(sweep_answer *answer, const morph_elastic_result *r,
 }
 
 static morph_error *deform(const sweep_sample *sample, double tolerance, sweep_answer *answer) {
-    const morph_elastic_options options = options_for(sample, tolerance);
+    const bool is_truth = tolerance < sample->tolerance;
+    const morph_elastic_options options =
+        options_for(sample, is_truth ? fmax(tolerance, sample->tolerance / 100) : tolerance);
     morph_elastic_result r;
-    morph_error *error = tolerance < sample->tolerance
-                             ? morph_elastic_solve_by(&sample->labels, &options, ELASTIC_AGGREGATED,
-                                                      ELASTIC_THOROUGH, &r)
-                             : morph_elastic_solve(&sample->labels, &options, &r);
+    morph_error *error = morph_elastic_solve_by(&sample->labels, &options,
+                                                is_truth ? ELASTIC_AGGREGATED : ELASTIC_GEOMETRIC,
+                                                ELASTIC_THOROUGH, &r);
     snprintf(answer->setting, sizeof answer->setting,
              "%s, moduli %g and %g, Poisson ratios %.2f and %.2f, method %d",
              options.periodic ? "periodic" : "mixed", options.material[0].young,
