@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+/* A correction that only repeats the last direction leaves rounding, with less than this share of
+ * the curvature. The step is then taken along the correction itself. */
+static const double CANCELLED = 1e-10;
+
 typedef struct {
     void *correction, *direction, *image; /* z = M r, p, and A p */
     double square, curvature;             /* r.z and p.A p of the last step; 0 before the first */
@@ -31,19 +35,21 @@ static morph_stop_reason start(morph_krylov *k) {
     return precondition(k);
 }
 
-static void choose_direction(const morph_system *system, state *s, double square) {
+/* Returns the curvature of what it took off the correction. */
+static double choose_direction(const morph_system *system, state *s, double square) {
     if (s->curvature == 0) {
         void *first = s->correction;
         s->correction = s->direction;
         s->direction = first;
         s->image = system->varying ? s->image : s->correction;
-        return;
+        return 0;
     }
     const double keep =
         system->varying ? -morph_vector_dot(system->space, s->image, s->correction) / s->curvature
                         : square / s->square;
     morph_vector_update(system->space,
                         &(morph_combination){s->direction, keep, {s->correction}, {1}}, 1);
+    return keep * keep * s->curvature;
 }
 
 static morph_stop_reason step(morph_krylov *k) {
@@ -54,9 +60,14 @@ static morph_stop_reason step(morph_krylov *k) {
     const double square = k->square;
     if (trouble || square == 0)
         return trouble;
-    choose_direction(system, s, square);
+    const double removed = choose_direction(system, s, square);
     s->square = square;
     s->curvature = system->apply(system->context, s->direction, 0, s->image);
+    if (system->varying && s->curvature < CANCELLED * removed) {
+        s->curvature = 0;
+        choose_direction(system, s, square);
+        s->curvature = system->apply(system->context, s->direction, 0, s->image);
+    }
     const double length = square / s->curvature;
     if (!(length > 0) || isinf(length))
         return isfinite(s->curvature) ? MORPH_STOP_BREAKDOWN : MORPH_STOP_NOT_FINITE;
