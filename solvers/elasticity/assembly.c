@@ -38,12 +38,13 @@ static void add_corner(const elastic_bodies *bodies, const int64_t element[3], i
     const elastic_grid *grid = bodies->grid;
     int64_t at[3] = {0};
     bool held[3] = {0};
-    for (int axis = 0; axis < grid->dimensions; axis++) {
+    const int d = grid->dimensions == 3 ? 3 : 2;
+    for (int axis = 0; axis < d; axis++) {
         at[axis] = element[axis] + (corner >> axis & 1);
         const bool on_face = at[axis] == 0 || at[axis] == grid->size[axis];
         at[axis] = grid->periodic && on_face ? 0 : at[axis];
         around->rigid &= !on_face;
-        for (int c = 0; c < grid->dimensions && on_face && !grid->periodic; c++)
+        for (int c = 0; c < d && on_face && !grid->periodic; c++)
             held[c] |= elastic_mirror_holds(grid, axis, c);
     }
     const int64_t *first = bodies->first_owner + elastic_index(grid, at[0], at[1], at[2]);

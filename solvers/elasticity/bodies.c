@@ -108,7 +108,7 @@ static int list_pieces(const survey *s, const int64_t node[3], elastic_owner own
 static bool locate_node(const elastic_grid *grid, int64_t node, int64_t at[3]) {
     bool inside = node < grid->stride[2] * grid->extent[2];
     at[2] = 0;
-    for (int axis = 0; axis < grid->dimensions; axis++) {
+    for (int axis = 0; axis < (grid->dimensions == 3 ? 3 : 2); axis++) {
         at[axis] = node / grid->stride[axis] % grid->extent[axis] - 1;
         inside &= at[axis] >= 0 && at[axis] < grid->size[axis] + !grid->periodic;
     }
@@ -184,8 +184,8 @@ morph_error *morph_elastic_find_bodies(elastic_bodies *bodies, morph_pool *pool,
     s.body = MORPH_NEW(&scratch, int32_t, length);
     s.seed = morph_pool_allocate(&scratch, length, sizeof *s.seed);
     bodies->first_owner = MORPH_NEW(pool, int64_t, length + 1);
-    morph_error *error = morph_pool_check(s.seed ? pool : &scratch);
-    if (!error)
+    morph_error *error = morph_pool_check(&scratch);
+    if (!error && !(error = morph_pool_check(pool)) && s.seed)
         error = find_owners(&s, pool);
     if (!error)
         error = find_faces(&s, true, pool, &bodies->bonds);

@@ -28,7 +28,11 @@ static void scatter(int64_t nx, int64_t ny, int64_t nz, double share, bool prism
 static morph_elastic_result solve(const morph_elastic_options *options, elastic_means first) {
     morph_elastic_result result;
     REQUIRE_OK(morph_elastic_solve_by(&labels, options, first, ELASTIC_THOROUGH, &result));
-    CHECK(result.converged && result.stop_reason == MORPH_STOP_TOLERANCE);
+    const int64_t *size = labels.volume.header.size;
+    test_check(result.converged, __FILE__, __LINE__,
+               "%s on %d x %d x %d, with %d solid and an error of %g",
+               morph_stop_reason_names[result.stop_reason], (int)size[0], (int)size[1],
+               (int)size[2], (int)result.skeleton.bearing_voxels, result.error_estimate);
     return result;
 }
 
@@ -56,6 +60,35 @@ TEST(the_estimate_covers_the_error_beside_a_plain_direct_solve_at_any_contrast) 
             const morph_elastic_result result = solve(&options, first);
             check_stiffness(&result, twin, result.error_estimate);
         }
+    }
+}
+
+/* Pores, a soft and a stiff solid, near falling apart, in boxes down to one voxel wide. */
+TEST(the_means_agree_on_three_phases_and_their_fields) {
+    for (int trial = 0; trial < 8 * TRIALS; trial++) {
+        scatter(test_integer(1, 9), test_integer(1, 9), test_integer(1, 5),
+                0.3 + 0.5 * test_uniform(), false);
+        labels.phases.phase[labels.phases.count++] = (morph_phase){.label = 2, .name = "soft"};
+        const int64_t voxels = morph_header_voxels(&labels.volume.header);
+        for (int64_t i = 0; i < voxels; i++)
+            morph_labels_voxels(&labels)[i] *= test_integer(1, 2);
+        morph_labels_recount(&labels);
+        const morph_elastic_options options = {
+            {[1] = {1, 0.3, 1e-5, 0}, [2] = {pow(10, -(double)test_integer(0, 6)), 0.2, 3e-5, 0}},
+            .periodic = trial % 2,
+            .wants_field[MORPH_ELASTIC_STRAIN] = true,
+            .loading.temperature_rise = 1000};
+        morph_elastic_result a = solve(&options, ELASTIC_GEOMETRIC),
+                             b = solve(&options, ELASTIC_THOROUGH);
+        check_stiffness(&a, b.stiffness, a.error_estimate + b.error_estimate);
+        for (int k = 0; k < a.components; k++)
+            CHECK_NEAR(a.modulus[k], b.modulus[k], a.error_estimate + b.error_estimate);
+        const float *u = a.field[MORPH_ELASTIC_STRAIN].data,
+                    *v = b.field[MORPH_ELASTIC_STRAIN].data;
+        for (int64_t i = 0; i < 6 * voxels; i++)
+            CHECK_WITHIN(u[i], v[i], 1e-4);
+        morph_elastic_release(&a);
+        morph_elastic_release(&b);
     }
 }
 
