@@ -107,6 +107,14 @@ morph_error *morph_conductor_multigrid(const morph_conductor *conductor, const b
 morph_error *morph_conductor_solve(morph_conductor *conductor, morph_multigrid *multigrid,
                                    morph_network_problem problem, morph_outcome *outcome);
 
+/* A true upper bound on residual.A^-1 residual, and about how many times too high it is. That is 0
+ * for a conductor that it does not suit. */
+morph_error *morph_straight_bound(const morph_conductor *conductor, const void *residual,
+                                  double *bound);
+double morph_straight_bound_looseness(const morph_conductor *conductor);
+/* Whether it can reach the tolerance in spite of rounding, so that no other is needed. */
+bool morph_straight_bound_suffices(const morph_conductor *conductor);
+
 /* The relative error that holding the conductances as floats may bring. */
 static inline double morph_conductor_rounding(const morph_conductor *conductor) {
     return conductor->uniform ? 0 : FLT_EPSILON / 2;

@@ -89,6 +89,11 @@ static morph_error *measure(void *context, double *dissipation) {
     return error;
 }
 
+static morph_error *quick_bound(void *context, const void *residual, double *bound) {
+    const morph_steady *steady = context;
+    return morph_straight_bound(steady->conductor, residual, bound);
+}
+
 /* The dissipation gives the property along the axis, from above, as its error is the square of the
  * field's. */
 static void record(morph_steady *steady, int axis, const bool across[3],
@@ -135,6 +140,8 @@ static morph_error *attempt(morph_steady *steady, int axis, double tolerance) {
     morph_error *error = steady->multigrid ? NULL : set_up(steady);
     morph_network_problem problem = {steady->variant[axis], .scale = scale_across,
                                      .measure = measure, .context = steady, .goal = goal};
+    problem.looseness = morph_straight_bound_looseness(c);
+    problem.quick_bound = problem.looseness > 0 ? quick_bound : NULL;
     for (int a = 0; a < 3; a++)
         problem.flows[c->grid.axis[a]] = (c->periodic ? a < axis : a != axis) &&
                                          summary->percolates[a] && morph_solve_has_tensor(summary);

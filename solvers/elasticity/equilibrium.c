@@ -185,7 +185,7 @@ morph_error *morph_elastic_equilibrate(elastic_solver *solver, elastic_case *tas
     goal.max_iterations = impatient ? patience_of(&j) : goal.max_iterations;
     morph_outcome outcome;
     morph_vector_clear(&solver->space, solver->solution);
-    error = morph_iterate(&solver->system, &(morph_judge){&j, refresh, measure, NULL}, &goal,
+    error = morph_iterate(&solver->system, &(morph_judge){&j, refresh, .measure = measure}, &goal,
                           solver->solution, &outcome);
     if (error)
         return error;

@@ -88,7 +88,7 @@ static morph_error *create_multigrid(morph_pores *pores, bool cautious) {
     pores->conduction = NULL;
     return morph_multigrid_create(
         &pores->grid,
-        &(morph_network){describe, pores, 1, MORPH_V_CYCLE, .solved = true, .cautious = cautious},
+        &(morph_network){describe, pores, 1, MORPH_V_CYCLE, .bounded = true, .cautious = cautious},
         &pores->conduction);
 }
 

@@ -14,10 +14,10 @@ static const double IN_SIGHT = 1000;
 static const double PROGRESS = 0.7;
 enum { FRUITLESS_VERDICTS = 3 };
 
-/* A true bound is some times the error, so the steps start out with this much to spare. One that is
- * more than LOOSEST times their estimate has seen something that they have missed. But
- * the share NOISE of the energy may be just the rounding of x, which cancels in a figure. */
-static const double FIRST_MISTRUST = 10, LOOSEST = 15, NOISE[2] = {1e-6, 1e-14};
+/* A true bound is some times the error, so the steps start out with at least this much to spare.
+ * One that comes out LOOSEST times higher still has seen something that they have missed. But the
+ * share NOISE of the energy may be just the rounding of x, which cancels in a figure. */
+static const double LEAST_LOOSENESS = 10, LOOSEST = 1.5, NOISE[2] = {1e-6, 1e-14};
 
 /* With full caution a figure's error is so many times larger, and gains this share of the field's,
  * for a slow mode that has not moved it yet. These and the margins of history.c left the true error
@@ -51,6 +51,10 @@ static const morph_figures *latest(const solve *s) {
     return &s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures;
 }
 
+static double looseness_of(const morph_judge *judge) {
+    return fmax(judge->looseness, LEAST_LOOSENESS);
+}
+
 static double remaining_of(const solve *s) {
     return isnan(s->krylov.remaining) ? morph_history_remaining(&s->history) : s->krylov.remaining;
 }
@@ -73,9 +77,10 @@ static double assess(solve *s, double remaining, double energy_error) {
                             : least > 0                                 ? energy_error / least
                                                                         : INFINITY;
     const double seen = energy_error - NOISE[s->system->space->wide] * figures->energy;
-    morph_history_figure_errors(&s->history,
-                                s->judge->bound ? fmax(remaining, seen / LOOSEST) : remaining,
-                                outcome->figure_error);
+    morph_history_figure_errors(
+        &s->history,
+        s->judge->bound ? fmax(remaining, seen / (LOOSEST * looseness_of(s->judge))) : remaining,
+        outcome->figure_error);
     double worst = 0;
     for (int i = 0; i < figures->count; i++) {
         const double scale = figures->scale[i];
@@ -232,7 +237,7 @@ morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
                x,
                .least_eigenvalue = NAN,
                .first_square = NAN,
-               .mistrust = judge->bound ? FIRST_MISTRUST : 1};
+               .mistrust = judge->bound ? looseness_of(judge) : 1};
     morph_error *error = run(&s);
     morph_pool_release(&s.workspace);
     return error;

@@ -34,6 +34,7 @@ typedef struct {
     /* Optional: a true upper bound on r.A^-1 r, from nothing but x. It takes the place of a refresh
      * in a verdict, and has the memory of the method to itself. */
     morph_error *(*bound)(void *context, double *bound);
+    double looseness; /* about how many times too high the bound is; 0 for a close one */
 } morph_judge;
 
 typedef struct {

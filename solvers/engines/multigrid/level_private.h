@@ -49,7 +49,7 @@ struct morph_multigrid {
     morph_level level[MORPH_MAX_LEVELS];
     int levels;
     morph_cycle cycle;
-    bool wide, cautious;
+    bool wide, cautious, bounded;
     morph_pool pool;
 };
 

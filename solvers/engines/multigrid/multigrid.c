@@ -41,6 +41,7 @@ morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network 
                           .cycle = network->cycle == MORPH_W_CYCLE ? MORPH_W_CYCLE : MORPH_V_CYCLE,
                           .wide = network->wide,
                           .cautious = network->cautious,
+                          .bounded = network->bounded,
                           .pool = pool};
     morph_level *level = multigrid->level;
     morph_error *error = morph_level_build_finest(level, grid, network);
@@ -49,7 +50,7 @@ morph_error *morph_multigrid_create(const morph_grid *grid, const morph_network 
     for (; !error && level->linked && multigrid->levels < MORPH_MAX_LEVELS; level++) {
         multigrid->levels++;
         error = morph_level_coarsen(level, level + 1);
-        if (!error && level == multigrid->level && !network->solved) {
+        if (!error && level == multigrid->level && !network->bounded) {
             level->parent = morph_pool_resize(&level->pool, level->parent, level->layout.kept,
                                               sizeof *level->parent);
             error = morph_pool_check(&level->pool);

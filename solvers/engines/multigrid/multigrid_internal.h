@@ -38,7 +38,7 @@ typedef struct {
     morph_cycle cycle;
     bool wide;
     bool floating; /* there are no shunts, so each cluster's level is arbitrary */
-    bool solved;   /* morph_multigrid_solve() will be called, which takes 2 bytes a node more */
+    bool bounded;  /* morph_multigrid_bound() may be called, which takes 2 bytes a node more */
     bool cautious; /* coarse corrections are not enlarged: slower, and further from indefinite */
 } morph_network;
 
@@ -81,6 +81,11 @@ typedef struct {
     /* With sources: measures the dissipation of x, for each verdict. The solver's own figure is a
      * difference of far larger sums, and only good enough to steer by. */
     morph_error *(*measure)(void *context, double *dissipation);
+    /* Optional: a true bound that is cheaper than morph_multigrid_bound(), and about `looseness`
+     * times too high. Where it misses the tolerance, a `bounded` multigrid still tries its own. Any
+     * other needs this. */
+    morph_error *(*quick_bound)(void *context, const void *residual, double *bound);
+    double looseness;
     void *context;
     morph_goal goal;
 } morph_network_problem;
@@ -96,7 +101,7 @@ MORPH_MUST_USE morph_error *morph_multigrid_approach(morph_multigrid *multigrid,
                                                      const morph_network_problem *problem, void *x);
 
 /* A true upper bound on residual.A^-1 residual: the dissipation of a flow that carries the residual
- * away to the shunts. The multigrid must be one that is `solved`. */
+ * away to the shunts. The multigrid must be one that is `bounded`. */
 MORPH_MUST_USE morph_error *morph_multigrid_bound(morph_multigrid *multigrid, int variant,
                                                   const void *residual, double *bound);
 

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* A quick bound within this share of the tolerance needs no second opinion. */
+static const double QUICK_ENOUGH = 0.99;
+
 typedef struct {
     morph_multigrid *multigrid;
     const morph_network_problem *problem;
@@ -66,16 +69,26 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
 
 static morph_error *bound(void *context, double *most) {
     solver *s = context;
+    const morph_network_problem *problem = s->problem;
     morph_pool pool = {0};
     void *residual = morph_vector(&s->space, &pool);
     morph_error *error = morph_pool_check(&pool);
-    if (!error) {
+    if (!error)
         settle(s, residual, NULL);
-        error = morph_multigrid_bound(s->multigrid, s->problem->variant, residual, most);
+    s->measured = problem->measure != NULL;
+    if (!error && s->measured)
+        error = problem->measure(problem->context, &s->energy);
+    *most = INFINITY;
+    if (!error && problem->quick_bound)
+        error = problem->quick_bound(problem->context, residual, most);
+    if (!error && s->multigrid->bounded &&
+        !(*most < QUICK_ENOUGH * problem->goal.tolerance * fabs(s->energy))) {
+        const double quick = *most;
+        error = morph_multigrid_bound(s->multigrid, problem->variant, residual, most);
+        *most = fmin(*most, quick);
     }
     morph_pool_release(&pool);
-    s->measured = s->problem->measure != NULL;
-    return error || !s->measured ? error : s->problem->measure(s->problem->context, &s->energy);
+    return error;
 }
 
 static morph_system pose(solver *s, morph_pool *pool) {
@@ -91,8 +104,9 @@ morph_error *morph_multigrid_solve(morph_multigrid *multigrid, const morph_netwo
     const morph_system system = pose(&s, &pool);
     morph_error *error = morph_pool_check(&pool);
     if (!error)
-        error = morph_iterate(&system, &(morph_judge){&s, refresh, measure, bound}, &problem->goal,
-                              x, outcome);
+        error =
+            morph_iterate(&system, &(morph_judge){&s, refresh, measure, bound, problem->looseness},
+                          &problem->goal, x, outcome);
     morph_pool_release(&pool);
     return error;
 }

@@ -4,10 +4,10 @@
 
 static const double LEAST_PRINCIPAL_SHARE = 0.1;
 
-/* A run is repeated if it alone takes more than this share of the tolerance. Three such errors
- * together are within it. */
-static const double SHARE = 0.5;
-enum { MOST_REPEATS = 3 };
+/* The worst run is repeated, so that it alone takes no more than this share of the tolerance. Three
+ * such errors together are within it. */
+static const double SHARE = 0.3;
+enum { MOST_REPEATS = 7 };
 
 static double relative(double error, double scale) {
     return error == 0 ? 0 : scale > 0 && !isnan(error) ? error / scale : INFINITY;
@@ -41,18 +41,19 @@ double morph_tensor_error(const morph_tensor *tensor, const morph_tensor *errors
     morph_tensor directions;
     morph_tensor_principal(tensor, values, &directions);
     for (int p = 0; p < n; p++) {
-        /* Errors on the diagonal may all have one sign. */
+        /* Errors on the diagonal may all have one sign. Otherwise each estimate is a rare worst
+         * case, and no two of those meet. */
         double on_diagonal = 0, off_diagonal = 0, made_of = 0;
         for (int i = 0; i < n; i++) {
             made_of += pow(directions.entry[p][i], 2) * fabs(k[i][i]);
             on_diagonal += shift_of(tensor, values[p], i, i, error_of_pair(errors, i, i));
             for (int j = 0; j < i; j++)
-                off_diagonal = hypot(
-                    off_diagonal, shift_of(tensor, values[p], i, j, error_of_pair(errors, i, j)));
+                off_diagonal = fmax(off_diagonal,
+                                    shift_of(tensor, values[p], i, j, error_of_pair(errors, i, j)));
             worst = fmax(worst, relative(error_of_pair(errors, i, p),
                                          fmax(fabs(k[i][p]), sqrt(fabs(k[i][i] * k[p][p])))));
         }
-        worst = fmax(worst, relative(hypot(on_diagonal, off_diagonal),
+        worst = fmax(worst, relative(fmax(on_diagonal, off_diagonal),
                                      fmax(fabs(values[p]), LEAST_PRINCIPAL_SHARE * made_of)));
     }
     return worst;
@@ -82,14 +83,17 @@ morph_error *morph_settle_tensor(const morph_tensor_runs *runs, double tolerance
             of_tensor.error <= tolerance || !morph_solve_convergence(summary).converged;
         if (of_tensor.converged || repeats == MOST_REPEATS || isinf(of_tensor.error))
             break;
+        int worst = 0;
+        double own[3];
         for (int axis = 0; axis < 3; axis++) {
-            const double excess = morph_tensor_error(&tensor, &errors[axis]) / (SHARE * tolerance);
-            morph_error *error =
-                excess > 1 ? runs->repeat(runs->context, axis, summary->axis[axis].error / excess)
-                           : NULL;
-            if (error)
-                return error;
+            own[axis] = morph_tensor_error(&tensor, &errors[axis]);
+            worst = own[axis] > own[worst] ? axis : worst;
         }
+        const double tighter = fmin(SHARE * tolerance / own[worst], 0.5);
+        morph_error *error =
+            runs->repeat(runs->context, worst, tighter * summary->axis[worst].error);
+        if (error)
+            return error;
     }
     of_tensor.reason = of_tensor.converged ? MORPH_STOP_TOLERANCE : MORPH_STOP_STAGNATION;
     for (int axis = 0; axis < 3; axis++)

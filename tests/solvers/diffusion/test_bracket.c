@@ -49,7 +49,8 @@ TEST(the_direct_solution_lies_in_the_bracket_even_when_cut_short) {
     for (int seed = 0; seed < 60; seed++) {
         sweep_sample sample;
         REQUIRE_OK(sweep_sample_create(seed, 7, 9, &sample));
-        const double k[2] = {1, seed % 4 ? pow(10, (double)test_integer(-9, 9)) : 0};
+        const double k[2] = {1,
+                             seed % 4 ? pow(10, (seed % 2 ? 9 : 2) * (2 * test_uniform() - 1)) : 0};
         const int axis = seed % sample.dimensions;
         const double exact = conductivity_by_elimination(&sample.labels, k, axis);
         for (int limit = 0; limit < 4; limit++) {

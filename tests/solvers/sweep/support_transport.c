@@ -48,7 +48,6 @@ static morph_error *diffuse(const sweep_sample *sample, double tolerance, sweep_
              options.conductivity[1], options.solve.walls.field ? ", smooth walls" : "");
     sweep_add_summary(answer, &d.summary);
     sweep_add_axes(answer, "conductivity", &d.summary, d.effective);
-    sweep_add_axes(answer, "lower bound", &d.summary, d.low);
     if (morph_solve_has_tensor(&d.summary))
         sweep_add_tensor(answer, &d.tensor);
     return error;

@@ -56,7 +56,7 @@ static void build(network *n, int trial, bool floating) {
                                        trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE,
                                        .wide = n->wide,
                                        .floating = floating,
-                                       .solved = true};
+                                       .bounded = true};
     REQUIRE_OK(morph_multigrid_create(&n->grid, &description, &n->multigrid));
     morph_clusters_release(&clusters);
     morph_labels_release(&labels);
