@@ -79,6 +79,15 @@ static bool map_ghost(const morph_stokes *stokes, int axis, int32_t *index, real
     return stokes->edge[axis] != MORPH_EDGE_WALL;
 }
 
+/* A row is too short a stretch of too many streams for the processor to foresee the next. */
+MORPH_INLINE void prefetch_after(const real *vector, int64_t length, const morph_row_nodes *row) {
+    enum { LINE = 64 / sizeof(real), AHEAD = 3 * LINE };
+    for (int colour = 0; colour < MORPH_COLOURS; colour++)
+        for (int32_t node = row->nodes[colour].from; node < row->nodes[colour].to; node += LINE)
+            for (int part = 0; part < MORPH_UNKNOWNS; part++)
+                __builtin_prefetch(vector + part * length + node + AHEAD);
+}
+
 /* Cells that are not fluid keep whatever they held: nothing reads them unmasked. */
 MORPH_INLINE void load_row(const application *a, int32_t y, int32_t z, dense_row *row) {
     const morph_stokes *stokes = a->stokes;
@@ -89,6 +98,7 @@ MORPH_INLINE void load_row(const application *a, int32_t y, int32_t z, dense_row
     if (!map_ghost(stokes, 1, &y, &sign[1]) || !map_ghost(stokes, 2, &z, &sign[2]))
         return;
     morph_grid_list_row(&stokes->grid, y, z, &row->nodes);
+    prefetch_after(a->in, length, &row->nodes);
     for (int colour = 0; colour < MORPH_COLOURS; colour++) {
         const morph_range nodes = row->nodes.nodes[colour];
         const real *restrict in = a->in + nodes.from;
@@ -258,6 +268,7 @@ MORPH_VECTORIZED static void apply_to_band(const application *a, morph_share sha
                 s.row[i / 3][i % 3] = planes[i / 3][y - band.from + i % 3].values;
             const morph_grid_row *row = morph_grid_row_at(grid, y, z);
             const morph_row_nodes *nodes = &planes[1][y + 1 - band.from].nodes;
+            prefetch_after(a->out, grid->layout.length, nodes);
             compute_row(&s, force, grid->runs + row->first_run, grid->runs + row[1].first_run,
                         t->result);
             if (a->stokes->wall_terms)
