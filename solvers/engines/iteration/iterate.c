@@ -7,7 +7,7 @@
 static const double DRIFT[2] = {1e-8, 1e-22};
 
 /* The end is in sight once the error of the energy is within this factor of the tolerance. */
-static const double IN_SIGHT = 1000;
+static const double IN_SIGHT = 200;
 
 /* So many verdicts in a row that do not bring the error to this share of the best, or a `patience`
  * of steps that do not bring the residual there, are stagnation. */
