@@ -7,6 +7,10 @@
  * pass this share, to the power of its depth, of that on the finest. */
 static const double WORK_DECAY = 0.93;
 
+/* A V-cycle does so only from the third level on, and where that is this many times smaller than
+ * the one above, as it is in wide pores. */
+enum { WELL_COARSENED = 3 };
+
 static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
     const size_t real_size = (size_t)fields * (multigrid->wide ? sizeof(double) : sizeof(float));
     double visits = 1;
@@ -15,8 +19,11 @@ static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
         morph_level *level = &multigrid->level[depth];
         const double work =
             2 * visits * (double)level->layout.nodes / (double)multigrid->level[0].layout.nodes;
-        const bool twice = depth > (multigrid->cycle == MORPH_W_CYCLE ? 0 : 1) && level->linked &&
-                           work <= pow(WORK_DECAY, depth);
+        const bool worth_it =
+            multigrid->cycle == MORPH_W_CYCLE
+                ? depth > 0
+                : depth > 1 && WELL_COARSENED * level->layout.nodes < level[-1].layout.nodes;
+        const bool twice = worth_it && level->linked && work <= pow(WORK_DECAY, depth);
         visits *= level->visits = twice ? 2 : 1;
         if (depth > 0) {
             level->b = morph_pool_allocate(&level->pool, level->layout.length, real_size);
