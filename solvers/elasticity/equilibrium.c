@@ -28,6 +28,10 @@ static const double CONCENTRATION = 20, WITH_BENDING = 2;
  * error of those. */
 static const double ROUGH = 3;
 
+/* Geometric multigrid gets so many steps for each digit wanted and two more, and aggregation so
+ * many times that. A direct solver needs three steps, and a few more where its foundation tells. */
+enum { STEPS_PER_DIGIT = 5, AGGREGATED_PATIENCE = 5, DIRECT_STEPS = 30 };
+
 typedef struct {
     elastic_solver *solver;
     elastic_case *task;
@@ -127,14 +131,18 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
 /* Steps after which safer means are the better bet. A nearly incompressible phase slows them all.
  */
 static int64_t patience_of(const judgement *j) {
+    if (morph_elastic_method_of(j->solver) == MORPH_ELASTIC_CHOLESKY)
+        return DIRECT_STEPS;
+    if (j->solver->is_last)
+        return INT64_MAX;
     const elastic_model *model = j->solver->model;
     double slowing = 1;
     for (int phase = 0; phase < model->labels->phases.count; phase++)
         if (model->kept[phase] > 0)
             slowing = fmax(slowing, model->law[phase].lambda / model->law[phase].mu / 4);
     const double digits = -log10(j->task->share > 0 ? j->task->share : j->task->allowed / j->voigt);
-    const double steps = (10 + 5 * fmin(fmax(digits, 2), 10)) * sqrt(slowing);
-    return lround(j->solver->means == ELASTIC_GEOMETRIC ? steps : 5 * steps);
+    const double steps = STEPS_PER_DIGIT * (2 + fmin(fmax(digits, 2), 10)) * sqrt(slowing);
+    return lround(j->solver->means == ELASTIC_GEOMETRIC ? steps : AGGREGATED_PATIENCE * steps);
 }
 
 /* Hill's lemma: the residual does no work on the fluctuation, beyond what its error allows. The
@@ -181,7 +189,7 @@ morph_error *morph_elastic_equilibrate(elastic_solver *solver, elastic_case *tas
                        .max_iterations = options->max_iterations,
                        .progress = options->progress,
                        .stage = task->name};
-    const bool impatient = !solver->is_last && patience_of(&j) < goal.max_iterations;
+    const bool impatient = patience_of(&j) < goal.max_iterations;
     goal.max_iterations = impatient ? patience_of(&j) : goal.max_iterations;
     morph_outcome outcome;
     morph_vector_clear(&solver->space, solver->solution);
