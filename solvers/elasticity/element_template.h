@@ -21,19 +21,17 @@
 /* A mode is named by the bits of its axes. */
 enum { CHUNK = ELASTIC_CHUNK, X = 1, Y = 2, Z = 4 };
 
-/* [component][mode][element]: the signed sum of the displacement over the element's corners. */
-typedef struct {
-    _Alignas(64) REAL row[3][8][CHUNK];
-} mode_amplitudes;
-#define AMPLITUDE(component, mode) (amplitudes->row[component][mode])
-
-/* The forces that work on those. Element -1 is the last of the previous chunk; it gets a whole
- * cache line, so that the rows stay aligned. */
+/* [component][mode][element]. A mode's AMPLITUDE is the signed sum of the displacement over the
+ * corners. Hooke's law replaces it with the FORCE that works on it, in place, so that a chunk stays
+ * in the nearest cache. Force -1 is the last of the previous chunk; it gets a whole cache line, so
+ * that the rows stay aligned. */
 enum { LINE = 64 / sizeof(REAL) };
-typedef struct {
-    _Alignas(64) REAL row[3][8][LINE + CHUNK];
-} mode_forces;
-#define FORCE(component, mode) (forces->row[component][mode] + LINE)
+typedef union {
+    _Alignas(64) REAL amplitude[3][8][LINE + CHUNK];
+    REAL force[3][8][LINE + CHUNK];
+} modes;
+#define AMPLITUDE(component, mode) (m->amplitude[component][mode] + LINE)
+#define FORCE(component, mode) (m->force[component][mode] + LINE)
 
 /* The amplitude of a linear mode with unit gradient: 1/2 from each corner. */
 MORPH_INLINE REAL unit_gradient(int dimensions) {
@@ -70,8 +68,7 @@ MORPH_INLINE void to_corners_along(REAL *v, int count, int bit) {
         }
 }
 
-MORPH_INLINE void find_modes(int dimensions, const elastic_grid *grid, const REAL *u,
-                             mode_amplitudes *amplitudes) {
+MORPH_INLINE void find_modes(int dimensions, const elastic_grid *grid, const REAL *u, modes *m) {
     const int corners = 1 << dimensions;
     const int64_t dy = grid->stride[1], dz = grid->stride[2];
     for (int c = 0; c < dimensions; c++, u += grid->length) {
@@ -92,8 +89,7 @@ MORPH_INLINE void find_modes(int dimensions, const elastic_grid *grid, const REA
     }
 }
 
-MORPH_INLINE void add_mean_strain(int dimensions, const elastic_load *load,
-                                  mode_amplitudes *amplitudes) {
+MORPH_INLINE void add_mean_strain(int dimensions, const elastic_load *load, modes *m) {
     for (int k = 0; k < elastic_components(dimensions); k++) {
         const unsigned axes = elastic_axes(dimensions, k);
         REAL *gradient = AMPLITUDE(elastic_first_axis(axes), 1 << elastic_last_axis(axes));
@@ -104,7 +100,7 @@ MORPH_INLINE void add_mean_strain(int dimensions, const elastic_load *load,
 }
 
 MORPH_INLINE void remove_swelling(int dimensions, const elastic_load *load, int64_t first,
-                                  mode_amplitudes *amplitudes) {
+                                  modes *m) {
     for (int i = 0; load->phase && i < CHUNK; i++) {
         const REAL amplitude =
             unit_gradient(dimensions) * (REAL)load->swelling[load->phase[first + i]];
@@ -119,16 +115,14 @@ MORPH_INLINE REAL plane_stress_lambda(REAL lambda, REAL mu) {
 }
 
 /* Uniform shear in the plane of axes a and b. */
-MORPH_INLINE void shear(REAL mu, int a, int b, int i, const mode_amplitudes *amplitudes,
-                        mode_forces *forces) {
+MORPH_INLINE void shear(REAL mu, int a, int b, int i, modes *m) {
     FORCE(a, 1 << b)
     [i] = FORCE(b, 1 << a)[i] = mu * (AMPLITUDE(a, 1 << b)[i] + AMPLITUDE(b, 1 << a)[i]);
 }
 
 /* Normal strains along a and b that grow along the third axis. The incompatible modes relieve the
  * stress along that one, and the shears that would come with the bending. */
-MORPH_INLINE void bend(REAL lambda, REAL mu, int a, int b, int i, const mode_amplitudes *amplitudes,
-                       mode_forces *forces) {
+MORPH_INLINE void bend(REAL lambda, REAL mu, int a, int b, int i, modes *m) {
     const int mode_a = (X | Y | Z) - (1 << b), mode_b = (X | Y | Z) - (1 << a);
     const REAL along_a = AMPLITUDE(a, mode_a)[i], along_b = AMPLITUDE(b, mode_b)[i];
     const REAL pressure = lambda * (along_a + along_b);
@@ -136,8 +130,7 @@ MORPH_INLINE void bend(REAL lambda, REAL mu, int a, int b, int i, const mode_amp
     FORCE(b, mode_b)[i] = pressure + 2 * mu * along_b;
 }
 
-MORPH_INLINE void hooke_3d(const float *lambdas, const float *mus,
-                           const mode_amplitudes *amplitudes, mode_forces *forces) {
+MORPH_INLINE void hooke_3d(const float *lambdas, const float *mus, modes *m) {
     INDEPENDENT
     for (int i = 0; i < CHUNK; i++) {
         const REAL lambda = lambdas[i] * strain_share(3, 1), mu = mus[i] * strain_share(3, 1);
@@ -146,15 +139,15 @@ MORPH_INLINE void hooke_3d(const float *lambdas, const float *mus,
         FORCE(0, X)[i] = pressure + 2 * mu * xx;
         FORCE(1, Y)[i] = pressure + 2 * mu * yy;
         FORCE(2, Z)[i] = pressure + 2 * mu * zz;
-        shear(mu, 0, 1, i, amplitudes, forces);
-        shear(mu, 0, 2, i, amplitudes, forces);
-        shear(mu, 1, 2, i, amplitudes, forces);
+        shear(mu, 0, 1, i, m);
+        shear(mu, 0, 2, i, m);
+        shear(mu, 1, 2, i, m);
 
         const REAL layer_mu = mus[i] * strain_share(3, 2);
         const REAL layer_lambda = plane_stress_lambda(lambdas[i], mus[i]) * strain_share(3, 2);
-        bend(layer_lambda, layer_mu, 1, 2, i, amplitudes, forces);
-        bend(layer_lambda, layer_mu, 0, 2, i, amplitudes, forces);
-        bend(layer_lambda, layer_mu, 0, 1, i, amplitudes, forces);
+        bend(layer_lambda, layer_mu, 1, 2, i, m);
+        bend(layer_lambda, layer_mu, 0, 2, i, m);
+        bend(layer_lambda, layer_mu, 0, 1, i, m);
 
         /* Each two of these three add up to a shear that grows along the third axis. */
         const REAL twist_x = AMPLITUDE(0, Y | Z)[i], twist_y = AMPLITUDE(1, X | Z)[i],
@@ -171,8 +164,7 @@ MORPH_INLINE void hooke_3d(const float *lambdas, const float *mus,
     }
 }
 
-MORPH_INLINE void hooke_2d(const float *lambdas, const float *mus,
-                           const mode_amplitudes *amplitudes, mode_forces *forces) {
+MORPH_INLINE void hooke_2d(const float *lambdas, const float *mus, modes *m) {
     INDEPENDENT
     for (int i = 0; i < CHUNK; i++) {
         const REAL lambda = lambdas[i] * strain_share(2, 1), mu = mus[i] * strain_share(2, 1);
@@ -180,7 +172,7 @@ MORPH_INLINE void hooke_2d(const float *lambdas, const float *mus,
         const REAL pressure = lambda * (xx + yy);
         FORCE(0, X)[i] = pressure + 2 * mu * xx;
         FORCE(1, Y)[i] = pressure + 2 * mu * yy;
-        shear(mu, 0, 1, i, amplitudes, forces);
+        shear(mu, 0, 1, i, m);
 
         /* Pure bending meets the Young's modulus of the plane. */
         const REAL beam =
@@ -190,17 +182,15 @@ MORPH_INLINE void hooke_2d(const float *lambdas, const float *mus,
     }
 }
 
-MORPH_INLINE void hooke(int dimensions, const elastic_grid *grid, int64_t first,
-                        const mode_amplitudes *amplitudes, mode_forces *forces) {
+MORPH_INLINE void hooke(int dimensions, const elastic_grid *grid, int64_t first, modes *m) {
     if (dimensions == 3)
-        hooke_3d(grid->lambda + first, grid->mu + first, amplitudes, forces);
+        hooke_3d(grid->lambda + first, grid->mu + first, m);
     else
-        hooke_2d(grid->lambda + first, grid->mu + first, amplitudes, forces);
+        hooke_2d(grid->lambda + first, grid->mu + first, m);
 }
 
 /* The forces of component c on the rows of nodes along the chunk's edges. */
-MORPH_INLINE void find_edge_forces(int dimensions, mode_forces *forces, int c,
-                                   REAL edge[4][CHUNK]) {
+MORPH_INLINE void find_edge_forces(int dimensions, modes *m, int c, REAL edge[4][CHUNK]) {
     const int edges = 1 << (dimensions - 1);
     INDEPENDENT
     for (int i = 0; i < CHUNK; i++) {
@@ -266,8 +256,7 @@ MORPH_INLINE void sweep_nodes(int dimensions, const elastic_sweep *job, int64_t 
     const elastic_grid *grid = job->grid;
     const int farthest = (1 << (dimensions - 1)) - 1;
     const int64_t lead = (elastic_reach(grid) / CHUNK + 1) * CHUNK;
-    mode_amplitudes amplitudes[1];
-    mode_forces forces[1];
+    modes chunk, *m = &chunk;
     _Alignas(64) REAL edge[4][CHUNK];
     for (int c = 0; c < dimensions; c++)
         for (int k = 0; k < 8; k++)
@@ -278,14 +267,14 @@ MORPH_INLINE void sweep_nodes(int dimensions, const elastic_sweep *job, int64_t 
                (size_t)((to < lead ? to : lead) - from) * sizeof(REAL));
 
     for (int64_t first = from > lead ? from - lead : 0; first < to; first += CHUNK) {
-        find_modes(dimensions, grid, (const REAL *)job->u + first, amplitudes);
+        find_modes(dimensions, grid, (const REAL *)job->u + first, m);
         if (job->load) {
-            add_mean_strain(dimensions, job->load, amplitudes);
-            remove_swelling(dimensions, job->load, first, amplitudes);
+            add_mean_strain(dimensions, job->load, m);
+            remove_swelling(dimensions, job->load, first, m);
         }
-        hooke(dimensions, grid, first, amplitudes, forces);
+        hooke(dimensions, grid, first, m);
         for (int c = 0; c < dimensions; c++) {
-            find_edge_forces(dimensions, forces, c, edge);
+            find_edge_forces(dimensions, m, c, edge);
             REAL *out = (REAL *)job->out + c * grid->length;
             for (int k = farthest; k > 0; k--) {
                 const int64_t node = first + elastic_corner(grid, 2 * k);
@@ -343,10 +332,9 @@ static void yield(const elastic_grid *grid, double weight, const void *force, vo
 MORPH_INLINE void find_state(int dimensions, const elastic_grid *grid, const elastic_load *load,
                              const REAL *u, int64_t first, elastic_state *state) {
     const REAL unit = unit_gradient(dimensions);
-    mode_amplitudes amplitudes[1];
-    mode_forces forces[1];
-    find_modes(dimensions, grid, u + first, amplitudes);
-    add_mean_strain(dimensions, load, amplitudes);
+    modes chunk, *m = &chunk;
+    find_modes(dimensions, grid, u + first, m);
+    add_mean_strain(dimensions, load, m);
     for (int k = 0; k < elastic_components(dimensions); k++) {
         const unsigned axes = elastic_axes(dimensions, k);
         const int c = elastic_first_axis(axes), a = elastic_last_axis(axes);
@@ -354,8 +342,8 @@ MORPH_INLINE void find_state(int dimensions, const elastic_grid *grid, const ela
             state->strain[k][i] =
                 (AMPLITUDE(c, 1 << a)[i] + (c == a ? 0 : AMPLITUDE(a, 1 << c)[i])) / unit;
     }
-    remove_swelling(dimensions, load, first, amplitudes);
-    hooke(dimensions, grid, first, amplitudes, forces);
+    remove_swelling(dimensions, load, first, m);
+    hooke(dimensions, grid, first, m);
     for (int k = 0; k < elastic_components(dimensions); k++) {
         const unsigned axes = elastic_axes(dimensions, k);
         const REAL *force = FORCE(elastic_first_axis(axes), 1 << elastic_last_axis(axes));

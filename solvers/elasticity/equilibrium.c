@@ -37,7 +37,7 @@ typedef struct {
     elastic_case *task;
     double voigt, energy; /* before the first step, and now */
     int refreshes;
-    double rough_error, work; /* of the last fresh residual; the second is on the solution */
+    double rough_error; /* of the last fresh residual */
 } judgement;
 
 unsigned morph_elastic_symmetry(const elastic_model *model, int component) {
@@ -106,11 +106,13 @@ static morph_error *refresh(void *context, void *residual) {
     morph_elastic_imbalance(&solver->grid, &task->load, solver->solution, residual);
     if (j->refreshes++ == 0) /* every solve ends with a later one */
         return NULL;
+    if (task->observe)
+        task->observe(task->context, residual);
     morph_elastic_yield(&solver->grid, ROUGH, residual, solver->spare);
     j->rough_error = morph_vector_dot(&solver->space, residual, solver->spare) / voxels;
-    j->work = morph_vector_dot(&solver->space, residual, solver->solution) / voxels;
+    task->work = morph_vector_dot(&solver->space, residual, solver->solution) / voxels;
     morph_elastic_total_stress(&solver->grid, &task->load, solver->solution, task->stress);
-    double energy = -j->work;
+    double energy = -task->work;
     for (int k = 0; k < solver->model->components; k++) {
         task->stress[k] /= voxels;
         energy += task->stress[k] * task->load.strain[k];
@@ -150,7 +152,7 @@ static int64_t patience_of(const judgement *j) {
 static bool is_balanced(const judgement *j) {
     const double share = 16 * (j->solver->grid.wide ? DBL_EPSILON : FLT_EPSILON);
     const double rounding = share * (j->voigt + share);
-    return fabs(j->work) <= 2 * sqrt(j->task->error * j->voigt) + rounding &&
+    return fabs(j->task->work) <= 2 * sqrt(j->task->error * j->voigt) + rounding &&
            j->energy <= j->voigt + rounding && j->energy >= -rounding;
 }
 
@@ -197,7 +199,6 @@ morph_error *morph_elastic_equilibrate(elastic_solver *solver, elastic_case *tas
                           solver->solution, &outcome);
     if (error)
         return error;
-    morph_elastic_imbalance(&solver->grid, &task->load, solver->solution, solver->spare);
     morph_convergence convergence = verdict(&j, &outcome);
     if (impatient && convergence.reason == MORPH_STOP_ITERATION_LIMIT)
         convergence.reason = MORPH_STOP_STAGNATION;

@@ -32,6 +32,8 @@ typedef struct {
     elastic_case strain[6];
     bool solved[6];
     archive kept[6];
+    const elastic_case *current;
+    double work[6]; /* of its residual on those */
 } study;
 
 /* A shear in a mixed box is coupled with no other load. */
@@ -70,17 +72,16 @@ static void store(const elastic_solver *solver, archive *kept) {
         ((int16_t *)kept->value)[i] = (int16_t)(solution[i] / step + copysignf(0.5F, solution[i]));
 }
 
-/* Of the residual that was just left, on an earlier solution. */
-static double work_on(const elastic_solver *solver, const archive *kept) {
+static double work_on(const elastic_solver *solver, const void *residual, const archive *kept) {
     const morph_space *space = &solver->space;
     if (space->wide)
-        return morph_vector_dot(space, solver->spare, kept->value);
+        return morph_vector_dot(space, residual, kept->value);
     double parts[ELASTIC_PARTS], sum = 0;
 #pragma omp parallel for if (space->threaded)
     for (int part = 0; part < space->count; part++) {
         double work = 0;
         for (int64_t i = space->stretch[part].from; i < space->stretch[part].to; i++)
-            work += (double)((float *)solver->spare)[i] * ((int16_t *)kept->value)[i];
+            work += (double)((const float *)residual)[i] * ((int16_t *)kept->value)[i];
         parts[part] = work;
     }
     for (int part = 0; part < space->count; part++)
@@ -92,18 +93,30 @@ static bool are_coupled(const study *all, int i, const elastic_case *task) {
     return all->solved[i] && all->strain[i].odd_axes == task->odd_axes;
 }
 
+static void find_works(void *context, const void *residual) {
+    study *all = context;
+    for (int i = 0; i < all->model->components; i++)
+        if (are_coupled(all, i, all->current) && all->current != &all->strain[i])
+            all->work[i] = work_on(all->solver, residual, &all->kept[i]) / all->model->voxels;
+}
+
+static morph_error *solve_load(study *all, elastic_case *task) {
+    task->observe = find_works;
+    task->context = all;
+    all->current = task;
+    morph_error *error = morph_elastic_equilibrate(all->solver, task);
+    all->current = NULL;
+    return error;
+}
+
 /* Of unit strain i with the load that was just solved. */
 static double mutual_energy(const study *all, int i, const elastic_case *task) {
-    const elastic_solver *solver = all->solver;
-    const double work = task == &all->strain[i]
-                            ? morph_vector_dot(&solver->space, solver->spare, solver->solution)
-                            : work_on(solver, &all->kept[i]);
-    return task->stress[i] - work / all->model->voxels;
+    return task->stress[i] - (task == &all->strain[i] ? task->work : all->work[i]);
 }
 
 static morph_error *solve_strain(study *all, int j) {
     elastic_case *task = &all->strain[j];
-    morph_error *error = morph_elastic_equilibrate(all->solver, task);
+    morph_error *error = solve_load(all, task);
     if (error)
         return error;
     all->solved[j] = true;
@@ -275,7 +288,7 @@ static morph_error *solve_swelling(study *all, int cause, double tolerance, doub
         if (model->kept[phase] > 0)
             task.load.swelling[phase] =
                 (morph_elastic_swelling(model, cause, phase) - mean) / spread;
-    morph_error *error = morph_elastic_equilibrate(all->solver, &task);
+    morph_error *error = solve_load(all, &task);
     if (error)
         return error;
     const double miss = add_relief(all, &task, spread, strain);

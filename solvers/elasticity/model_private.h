@@ -144,16 +144,20 @@ typedef struct {
     char name[32];
     double allowed, share; /* it may end with an error of `allowed` plus `share` of its energy */
 
+    /* Optional: sees each fresh residual, of which the last is that of the solution. */
+    void (*observe)(void *context, const void *residual);
+    void *context;
+
     double error;
     double stress[6];
+    double work; /* of the residual on the solution */
 } elastic_case;
 
 /* The faces of a mixed box are held in one way for all normal strains, and in another for each
  * shear. This names the way. */
 unsigned morph_elastic_symmetry(const elastic_model *model, int component);
 
-/* Solves from zero. Leaves the solver's `solution`, with its fresh residual in `spare`, and adds to
- * its `convergence`. */
+/* Solves from zero. Leaves the solver's `solution`, and adds to its `convergence`. */
 MORPH_MUST_USE morph_error *morph_elastic_equilibrate(elastic_solver *solver, elastic_case *task);
 
 /* homogenize.c: also sets the `error` of the solver's convergence. */
