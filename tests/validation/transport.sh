@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # The steady solvers on public scans, against published values and those of
 # references/voxel_twins.py. A regression value has neither source: it shows a change, not the truth.
+# shellcheck disable=SC2016 # jq expands these
 # shellcheck source=tests/harness/bench.bash
 source "$(dirname "$0")/../harness/bench.bash"
 
@@ -101,6 +102,21 @@ test_the_true_error_is_within_the_tolerance() {
         true_error "near percolation" $tool
     done
     true_error "the same at contrast 1e6" lbm-diffuse --phase pore=1 --phase solid=1e-6
+}
+
+test_a_good_conductor_near_percolation_takes_at_most_25_iterations() {
+    local porosity boundary solve=(lbm-diffuse -q --json --phase pore=1 --phase solid=1e-6)
+    for porosity in 0.09 0.10 0.11 0.12 0.14; do
+        morph-grf --size 90x91x89 --length 3 --porosity $porosity --seed 1 -o labels.nrrd
+        for boundary in fixed periodic; do
+            "${solve[@]}" --boundary $boundary labels.nrrd >result.json
+            "${solve[@]}" --boundary $boundary --tolerance 1e-6 labels.nrrd >truth.json
+            figure "$porosity, $boundary: iterations" "$(number .iterations result.json)" 25
+            jq -s . result.json truth.json >both.json
+            assert_json both.json '.[0].iterations <= 25 and (map(.effective) as [$found, $true] |
+                all("x", "y", "z"; $found[.] / $true[.] - 1 | fabs < 1e-4))'
+        done
+    done
 }
 
 run_tests

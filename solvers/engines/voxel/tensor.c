@@ -41,12 +41,13 @@ double morph_tensor_error(const morph_tensor *tensor, const morph_tensor *errors
     morph_tensor directions;
     morph_tensor_principal(tensor, values, &directions);
     for (int p = 0; p < n; p++) {
-        /* Errors on the diagonal may all have one sign. Otherwise each estimate is a rare worst
-         * case, and no two of those meet. */
+        /* Errors on the diagonal tend to one sign, and partly add up. Otherwise each estimate is a
+         * rare worst case, and no two of those meet. */
         double on_diagonal = 0, off_diagonal = 0, made_of = 0;
         for (int i = 0; i < n; i++) {
             made_of += pow(directions.entry[p][i], 2) * fabs(k[i][i]);
-            on_diagonal += shift_of(tensor, values[p], i, i, error_of_pair(errors, i, i));
+            on_diagonal =
+                hypot(on_diagonal, shift_of(tensor, values[p], i, i, error_of_pair(errors, i, i)));
             for (int j = 0; j < i; j++)
                 off_diagonal = fmax(off_diagonal,
                                     shift_of(tensor, values[p], i, j, error_of_pair(errors, i, j)));

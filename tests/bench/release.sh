@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Time and memory of the steady solvers over those of a release, built from this repository's history.
+# RELEASE names the commit.
+# shellcheck source=tests/harness/bench.bash
+source "$(dirname "$0")/../harness/bench.bash"
+
+RELEASE=${RELEASE:-5043813}
+OLD=$MORPH_BUILD/peers/release-$RELEASE
+
+build_release() {
+    git -C "$ROOT" cat-file -e "$RELEASE" 2>/dev/null || skip "the history holds no $RELEASE"
+    [[ -d $OLD ]] || { mkdir -p "$OLD" && git -C "$ROOT" archive "$RELEASE" | tar -x -C "$OLD"; }
+    MAKEFLAGS='' make -s -j"$(nproc)" -C "$OLD" >/dev/null
+}
+
+least() { calculate "$1 < $2 ? $1 : $2"; }
+
+# beside_release TOOL ARGUMENT...: the two take turns, and the best of each counts.
+beside_release() {
+    local old_seconds=1e9 new_seconds=1e9 old_bytes turn value
+    local property='.effective // .permeability | .x'
+    for ((turn = 0; turn < ${TURNS:-3}; turn++)); do
+        measure "$OLD/build/bin/$1" -q --json "${@:2}"
+        old_seconds=$(least "$old_seconds" "$seconds") old_bytes=$peak_bytes
+        value=$(number "$property" output)
+        measure "$1" -q --json "${@:2}"
+        new_seconds=$(least "$new_seconds" "$seconds")
+    done
+    assert_near "$(number "$property" output)" "$value" 2e-3
+    figure "$*" "$new_seconds s; time $(calculate "$new_seconds / $old_seconds"), memory $(calculate "$peak_bytes / $old_bytes")"
+}
+
+test_berea() {
+    need_data
+    build_release
+    morph-convert "$MORPH_DATA/scans/berea_400.tif" -o 400.nrrd
+    morph-crop --box 100:300,100:300,100:300 400.nrrd -o 200.nrrd
+    beside_release lbm-diffuse 200.nrrd
+    beside_release lbm-diffuse --axis x 200.nrrd
+    beside_release lbm-diffuse --phase pore=0.023 --phase solid=0.7 200.nrrd
+    beside_release lbm-flow 200.nrrd
+    beside_release lbm-flow --axis x 200.nrrd
+    beside_release lbm-diffuse 400.nrrd
+    TURNS=1 beside_release lbm-flow 400.nrrd
+}
+
+run_tests
