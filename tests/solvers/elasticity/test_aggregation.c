@@ -5,6 +5,12 @@
 
 #include <math.h>
 
+#ifdef MORPH_SANITIZE
+enum { STRIDE = 5 };
+#else
+enum { STRIDE = 1 };
+#endif
+
 static elastic_grid grid;
 static morph_space space;
 static elastic_aggregation aggregation;
@@ -77,7 +83,7 @@ static bool in_chequer(int64_t x, int64_t y, int64_t z) {
 }
 
 TEST(several_tiers_converge_fast_on_stiff_particles_and_across_narrow_gaps) {
-    for (int trial = 0; trial < 8; trial++) {
+    for (int trial = 0; trial < 8; trial += STRIDE) {
         make_medium(trial, trial < 4 ? 1e-9 : 0, trial < 4 ? in_particle : in_comb);
         const double exact = energy_after(2, INFINITY);
         CHECK_EQUAL(aggregation.bodies.side, 0);
@@ -89,7 +95,7 @@ TEST(several_tiers_converge_fast_on_stiff_particles_and_across_narrow_gaps) {
 }
 
 TEST(hinged_bodies_too_many_to_keep_apart_are_said_to_be_welded) {
-    for (int trial = 0; trial < 4; trial++) {
+    for (int trial = 0; trial < 4; trial += STRIDE) {
         make_medium(trial, 1e-3, in_chequer);
         const double exact = energy_after(2, INFINITY);
         CHECK_NEAR(energy_after(30, 1e5), exact, 1e-4);

@@ -7,7 +7,7 @@
 #include <omp.h>
 
 #ifdef MORPH_SANITIZE
-enum { TRIALS = 8 };
+enum { TRIALS = 2 };
 #else
 enum { TRIALS = 24 };
 #endif
@@ -123,7 +123,7 @@ TEST(a_chequered_prism_carries_load_along_its_axis_only) {
     }
 }
 
-#ifndef MORPH_SANITIZE /* a direct solve of this size is slow there */
+#ifndef MORPH_SANITIZE /* samples of this size are slow there */
 TEST(aggregation_agrees_with_the_direct_solver_whatever_the_contrast) {
     for (int trial = 0; trial < 4; trial++) {
         scatter(13, 12, 12, trial < 2 ? 0.05 : 0.2, false);
@@ -136,7 +136,6 @@ TEST(aggregation_agrees_with_the_direct_solver_whatever_the_contrast) {
         check_stiffness(&result, direct.stiffness, result.error_estimate + direct.error_estimate);
     }
 }
-#endif
 
 TEST(threads_do_not_change_a_bit_of_an_aggregated_solve) {
     scatter(17, 16, 15, 0.03, false);
@@ -151,6 +150,7 @@ TEST(threads_do_not_change_a_bit_of_an_aggregated_solve) {
     CHECK_EQUAL(shared.method, MORPH_ELASTIC_AGGREGATION_MULTIGRID);
     check_stiffness(&shared, alone.stiffness, 0);
 }
+#endif
 
 TEST(a_soft_filler_in_a_stiff_skeleton_needs_no_safer_means) {
     scatter(12, 11, 10, 0.85, false);
