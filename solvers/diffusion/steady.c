@@ -10,7 +10,7 @@
 static const double MEASURING = 1e-6;
 
 /* A medium that conducts this share of its parallel bound is far from losing its paths. */
-static const double WELL_CONNECTED = 0.2;
+static const double WELL_CONNECTED = 0.2, MOST_HEADROOM = 0.2;
 
 /* The share of steps along x that change the phase, from a sample of the rows. */
 static double interface_density(const morph_labels *labels) {
@@ -67,7 +67,8 @@ static double conductivity_of(const morph_steady *steady, double flows) {
 }
 
 /* An entry off the diagonal will count against both of its diagonal entries. One that is still to
- * be found is taken to be the lower, the nearer the medium is to losing its paths. */
+ * be found is taken to be the lower, the nearer the medium is to losing its paths. Such a medium may
+ * also have a small principal value, and a step or two more now costs less than a second run. */
 static double scale_across(void *context, int grid_axis, double dissipation) {
     const morph_steady *steady = context;
     const morph_conductor *c = steady->conductor;
@@ -75,11 +76,12 @@ static double scale_across(void *context, int grid_axis, double dissipation) {
     const double along = dissipation * morph_grid_extent(&c->grid, c->axis),
                  own = conductivity_of(steady, along),
                  known = d->effective[c->grid.axis[grid_axis]];
-    const double guess =
-        fmax(d->bounds.series, own * pow(fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)), 2));
+    const double connected = fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)),
+                 guess = fmax(d->bounds.series, own * connected * connected);
     /* A periodic entry is not the mean of two. */
-    return along * (c->periodic ? sqrt(known / own) / 2
-                                : morph_share_across(own, known > 0 ? known : guess));
+    const double share = c->periodic ? sqrt(known / own) / 2
+                                     : morph_share_across(own, known > 0 ? known : guess);
+    return along * share * fmax(sqrt(connected), MOST_HEADROOM);
 }
 
 static morph_error *measure(void *context, double *dissipation) {
