@@ -6,6 +6,7 @@
 
 /* Floats do while contrast x side^2, a measure of the condition number, stays below this. */
 static const double SINGLE_PRECISION_CONDITION = 1e8;
+static const double SINGLE_PRECISION_CONTRAST[2] = {2e3, 300}; /* fixed, and periodic */
 static const double SINGLE_PRECISION_TOLERANCE = 5e-6;
 
 static morph_error *survey_phases(morph_conductor *c, const morph_solve_summary *summary,
@@ -32,7 +33,8 @@ static morph_error *survey_phases(morph_conductor *c, const morph_solve_summary 
     const double side =
         fmax(fmax((double)summary->size[0], (double)summary->size[1]), (double)summary->size[2]);
     c->uniform = contrast == 1;
-    c->wide = contrast * side * side > SINGLE_PRECISION_CONDITION || contrast > 2e3 ||
+    c->wide = contrast * side * side > SINGLE_PRECISION_CONDITION ||
+              contrast > SINGLE_PRECISION_CONTRAST[c->periodic] ||
               summary->tolerance < SINGLE_PRECISION_TOLERANCE || c->options->method;
     return NULL;
 }

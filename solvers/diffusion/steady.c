@@ -67,8 +67,9 @@ static double conductivity_of(const morph_steady *steady, double flows) {
 }
 
 /* An entry off the diagonal will count against both of its diagonal entries. One that is still to
- * be found is taken to be the lower, the nearer the medium is to losing its paths. Such a medium may
- * also have a small principal value, and a step or two more now costs less than a second run. */
+ * be found is taken to be the lower, the nearer the medium is to losing its paths. Such a medium
+ * may also have a small principal value, and a step or two more now costs less than a second run.
+ */
 static double scale_across(void *context, int grid_axis, double dissipation) {
     const morph_steady *steady = context;
     const morph_conductor *c = steady->conductor;
@@ -79,8 +80,8 @@ static double scale_across(void *context, int grid_axis, double dissipation) {
     const double connected = fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)),
                  guess = fmax(d->bounds.series, own * connected * connected);
     /* A periodic entry is not the mean of two. */
-    const double share = c->periodic ? sqrt(known / own) / 2
-                                     : morph_share_across(own, known > 0 ? known : guess);
+    const double share =
+        c->periodic ? sqrt(known / own) / 2 : morph_share_across(own, known > 0 ? known : guess);
     return along * share * fmax(sqrt(connected), MOST_HEADROOM);
 }
 

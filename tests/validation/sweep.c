@@ -6,11 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Most solves are small, as those are the harder to judge. So many of each hundred lie within each
- * range of sides. */
+/* Most solves are small, as those are the harder to judge and the truth of a large one is slow. So
+ * many of each thousand, and one at least, lie within each range of sides. */
 static const struct {
-    int percent, least, most;
-} bands[] = {{87, 8, 32}, {10, 32, 64}, {2, 64, 100}, {1, 100, 100}};
+    int share, least, most;
+} bands[] = {{940, 8, 32}, {50, 32, 56}, {7, 56, 80}, {3, 100, 100}};
 
 static morph_error *run(const sweep_solver *solver, int64_t *seed, int solves, int least, int most,
                         bool verbose, sweep_tally *tally) {
@@ -35,7 +35,7 @@ int main(int argc, char **argv) {
                                             number(argv[5]), argc > 6, &tally)
                                       : NULL;
         for (size_t b = 0; argc <= 5 && !error && b < sizeof bands / sizeof *bands; b++)
-            error = run(solver, &seed, (solver->solves * bands[b].percent + 99) / 100,
+            error = run(solver, &seed, (solver->solves * bands[b].share + 999) / 1000,
                         bands[b].least, bands[b].most, false, &tally);
         if (error) {
             fprintf(stderr, "%s %lld: %s\n", solver->name, (long long)seed - 1,
