@@ -37,14 +37,8 @@ static double smooth(pass p, bool sum_wanted) {
 
 static double cycle(const morph_multigrid *multigrid, pass p, bool reduced);
 
-/* In a W-cycle, a correction that is itself enlarged and is not checked by a second visit must not
- * be enlarged again. */
 static real overcorrection(const morph_multigrid *multigrid, const morph_level *coarse) {
-    if (!coarse->linked || multigrid->cautious)
-        return 1;
-    return multigrid->cycle == MORPH_V_CYCLE || coarse->visits == 2
-               ? (real)OVERCORRECTION[multigrid->cycle]
-               : 1;
+    return coarse->enlarged ? (real)OVERCORRECTION[multigrid->cycle] : 1;
 }
 
 /* Each anchor takes what makes its cluster's sources cancel. */

@@ -38,7 +38,8 @@ typedef struct {
      * nodes that each member contributes. */
     int32_t first_own_plane;
     int32_t *contributed[MORPH_COLOURS];
-    int visits; /* cycles on this level for each one on the level above */
+    int visits;    /* cycles on this level for each one on the level above */
+    bool enlarged; /* the correction that it gives */
     void *b, *x, *spare;
     morph_pool pool, *chunk_pools;
 } morph_level;

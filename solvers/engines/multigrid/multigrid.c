@@ -24,6 +24,10 @@ static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
                 ? depth > 0
                 : depth > 1 && WELL_COARSENED * level->layout.nodes < level[-1].layout.nodes;
         const bool twice = worth_it && level->linked && work <= pow(WORK_DECAY, depth);
+        /* Below a level that is visited twice, enlargements must not pile up: past a factor of 2
+         * the cycle would be indefinite. A second visit undoes those below it. */
+        level->enlarged = level->linked && !multigrid->cautious &&
+                          (twice || (multigrid->cycle == MORPH_V_CYCLE && visits == 1));
         visits *= level->visits = twice ? 2 : 1;
         if (depth > 0) {
             level->b = morph_pool_allocate(&level->pool, level->layout.length, real_size);
