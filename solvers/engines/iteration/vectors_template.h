@@ -3,15 +3,15 @@
 MORPH_VECTORIZED static void NAMED(combine)(const morph_combination *c, morph_stretch stretch) {
     REAL *out = c->out;
     const REAL keep = (REAL)c->keep, first = (REAL)c->factor[0], second = (REAL)c->factor[1];
-    const REAL *a = c->in[0], *b = c->in[1];
+    const REAL *a = first != 0 ? c->in[0] : NULL, *b = second != 0 ? c->in[1] : NULL;
     if (keep == 0)
         memset(out + stretch.from, 0, (size_t)(stretch.to - stretch.from) * sizeof *out);
-    if (first != 0 && second != 0) {
+    if (a && b) {
 #pragma omp simd
         for (int64_t i = stretch.from; i < stretch.to; i++)
             out[i] = keep * out[i] + first * a[i] + second * b[i];
-    } else if (first != 0 || second != 0) {
-        const REAL *in = first != 0 ? a : b, factor = first + second;
+    } else if (a || b) {
+        const REAL *in = a ? a : b, factor = first + second;
 #pragma omp simd
         for (int64_t i = stretch.from; i < stretch.to; i++)
             out[i] = keep * out[i] + factor * in[i];

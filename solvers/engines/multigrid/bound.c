@@ -33,10 +33,10 @@ typedef struct {
 
 typedef struct {
     morph_routing *routing; /* followed by that of the next level, unless this is the last */
-    int variant;
     const void *source;
-    bool wide;
     aggregates **of_thread;
+    int variant;
+    bool wide;
 } stage;
 
 typedef struct {
@@ -394,8 +394,8 @@ morph_error *morph_multigrid_bound(morph_multigrid *multigrid, int variant, cons
     stage stages[MORPH_MAX_LEVELS];
     for (int depth = 0; depth <= last; depth++) {
         routing[depth] = equip(&multigrid->level[depth], depth == 0, &pool);
-        stages[depth] = (stage){&routing[depth], variant, depth ? routing[depth].source : residual,
-                                .wide = depth == 0 && multigrid->wide};
+        stages[depth] = (stage){&routing[depth], depth ? routing[depth].source : residual,
+                                .variant = variant, .wide = depth == 0 && multigrid->wide};
     }
     morph_error *error = morph_pool_check(&pool);
     for (int depth = 0; depth < last && !error; depth++) {

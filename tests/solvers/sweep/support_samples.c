@@ -97,8 +97,8 @@ static morph_error *make_walls(maker *m) {
     for (int64_t i = 0; !error && i < m->voxels; i++) {
         locate(m, i, at);
         bool wall = false;
-        for (int axis = 0; axis < walled; axis++)
-            wall |= at[axis] % pitch[axis] == shift[axis];
+        for (int axis = 0; axis < 3; axis++)
+            wall |= axis < walled && at[axis] % pitch[axis] == shift[axis];
         morph_labels_voxels(&m->sample->labels)[i] = wall && between(m, 0, 1) > holes;
     }
     return error;
