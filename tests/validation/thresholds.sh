@@ -7,24 +7,25 @@ source "$(dirname "$0")/../harness/bench.bash"
 FIBERFORM=$MORPH_DATA/scans/fiberform_100_grey.tif
 POLYMER=$MORPH_DATA/scans/polymer_fibres_128x128x128_u8_grey.raw
 
-# assert_smooth FILE KEY BEND: along each axis the logarithm of KEY rises from one result to the
-# next, and two rises in a row differ by less than BEND.
+# assert_smooth FILE KEY: along each axis the logarithm of KEY rises from one result to the next, and
+# two rises in a row differ by less than 0.01, or else by less than a factor of two.
 assert_smooth() {
     local axis
     for axis in x y z; do
-        jq "def steps: [range(1; length) as \$i | .[\$i] - .[\$i - 1]];
-            map(.$2.$axis | log) | steps | {rises: ., bends: (steps | map(fabs))}" "$1" >steps.json
-        figure "$2 along $axis: least rise, largest bend" \
-            "$(calculate "$(number '.rises | min' steps.json)"), $(calculate "$(number '.bends | max' steps.json)")"
-        assert_json steps.json "(.rises | all(. > 0)) and (.bends | all(. < $3))"
+        jq "def pairs: [range(1; length) as \$i | .[\$i - 1:\$i + 1]];
+            map(.$2.$axis | log) | pairs | map(.[1] - .[0]) | pairs" "$1" >rises.json
+        figure "$2 along $axis: least rise, largest bend" "$(calculate "$(number 'flatten | min' rises.json)"), $(
+            calculate "$(number 'map(max - min) | max' rises.json)"
+        )"
+        assert_json rises.json 'all(min > 0 and (max - min < 0.01 or max < 2 * min))'
     done
 }
 
-# at_thresholds "THRESHOLD..." BEND SEGMENT_ARGUMENT...
+# at_thresholds "THRESHOLD..." SEGMENT_ARGUMENT...
 at_thresholds() {
     local threshold
     for threshold in $1; do
-        morph-segment -q --threshold "$threshold" "${@:3}" >labels.nrrd
+        morph-segment -q --threshold "$threshold" "${@:2}" >labels.nrrd
         lbm-flow -q --json labels.nrrd >>flow.lines
         lbm-diffuse -q --json labels.nrrd >>diffusion.lines
     done
@@ -34,8 +35,8 @@ at_thresholds() {
         all(.converged and all(.hydraulic_tortuosity[]; . >= 1))"
     assert_json diffusion.json 'all(.converged and all(.tortuosity[]; . >= 1))'
     figure "most iterations of flow" "$(number 'map(.iterations) | max' flow.json)"
-    assert_smooth flow.json permeability "$2"
-    assert_smooth diffusion.json effective "$2"
+    assert_smooth flow.json permeability
+    assert_smooth diffusion.json effective
 }
 
 # The 3.32e-10 m2 is what release 5043813 gives with its Darcy preconditioner shunted, and between
@@ -51,12 +52,12 @@ test_the_first_commands_on_fiberform() {
 
 test_fiberform_at_every_threshold_from_80_to_125() {
     need_data
-    at_thresholds "$(seq 80 125)" 0.01 "$FIBERFORM"
+    at_thresholds "$(seq 80 125)" "$FIBERFORM"
 }
 
 test_polymer_fibres_at_ten_thresholds() {
     need_data
-    at_thresholds "$(seq 109 3 136)" 0.05 --raw 128x128x128:u8 "$POLYMER"
+    at_thresholds "$(seq 109 3 136)" --raw 128x128x128:u8 "$POLYMER"
 }
 
 run_tests

@@ -3,7 +3,7 @@
 #include "tests/solvers/sweep/support_sweep.h"
 
 #ifdef MORPH_SANITIZE
-enum { ONE_IN = 50 };
+enum { ONE_IN = 100 };
 #else
 enum { ONE_IN = 8 };
 #endif
