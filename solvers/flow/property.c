@@ -9,6 +9,7 @@ static morph_flow_options plain(const morph_flow_options *options) {
     morph_flow_options copy = *options;
     copy.solve.fields = (morph_field_sink){0};
     copy.solve.walls = (morph_walls){0};
+    copy.solve.resolved = false;
     copy.method = NULL;
     return copy;
 }

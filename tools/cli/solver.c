@@ -55,6 +55,12 @@ const cli_option cli_resolution_options[] = {
      CLI_NUMBER(&cli_solver.options.walls.level, "1", -1e300, 1e300)},
     {0}};
 
+const cli_option cli_resolved_options[] = {
+    {"--no-resolved", NULL,
+     "give only the voxels' value, not the smooth material's and its interval",
+     CLI_FLAG(&cli_solver.unresolved)},
+    {0}};
+
 static const char *field_path(morph_field_kind kind, int axis, morph_pool *pool) {
     const char *pattern = cli_solver.field_path[kind], *mark = strstr(pattern, AXIS_MARK);
     const char *path = mark ? morph_pool_format(pool, "%.*s%s%s", (int)(mark - pattern), pattern,

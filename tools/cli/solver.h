@@ -10,7 +10,7 @@ typedef struct {
     morph_solve_options options; /* complete after cli_solver_load() */
     const char *field_path[2];   /* by morph_field_kind; the tool's own options set these */
     cli_conducts *conducts;      /* if not just the pore; for balancing slabs */
-    bool memory_only;
+    bool memory_only, unresolved;
 } cli_solver_state;
 
 extern cli_solver_state cli_solver;
@@ -18,6 +18,9 @@ extern cli_solver_state cli_solver;
 /* --axis, --tolerance and --max-iterations; --memory and --refine; and those two with the options
  * that place the walls. */
 extern const cli_option cli_solver_options[], cli_trust_options[], cli_resolution_options[];
+
+/* --no-resolved, which sets `unresolved`. The tool itself asks its solver for `resolved`. */
+extern const cli_option cli_resolved_options[];
 
 /* Checks the options and the output paths, and reads the labels: under MPI, this rank's slab. */
 void cli_solver_load(morph_labels *labels, bool periodic);

@@ -7,6 +7,7 @@
 #include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 #include "solvers/engines/iteration/convergence.h"
+#include "solvers/engines/voxel/resolved.h"
 
 /* The surface of the pore, between voxel centres: where `field`, an f32 volume of the labels' size,
  * passes `level`. */
@@ -38,6 +39,7 @@ typedef struct {
     /* With a team, the labels and fields are this member's slab, while the counts of the phases are
      * those of the whole volume. Every member gets the whole result. */
     const morph_team *team;
+    bool resolved; /* also estimate the smooth material's value; see resolved.h */
 } morph_solve_options;
 
 /* What every solver's result tells. */
