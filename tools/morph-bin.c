@@ -1,5 +1,4 @@
 #include "libmorph/image/bin.h"
-#include "libmorph/image/pore.h"
 #include "tools/cli/cli.h"
 
 #include <inttypes.h>
@@ -43,7 +42,7 @@ int main(int argc, char **argv) {
     morph_reader *reader = cli_open_input();
     morph_slices *slices;
     cli_check(morph_slices_of_reader(reader, &slices));
-    cli_check(morph_slices_choose_pore(slices, cli.labels.pore));
+    cli_require_marked(&slices);
     cli_check(morph_slices_bin(&slices, factor, (morph_bin_method)method, &cli.labels));
     warn_of_leftovers(morph_reader_header(reader));
     morph_writer *writer = cli_open_writer(cli.output, morph_slices_header(slices));

@@ -1,4 +1,3 @@
-#include "libmorph/image/pore.h"
 #include "libmorph/image/retype.h"
 #include "libmorph/image/survey.h"
 #include "libmorph/image/turn.h"
@@ -92,7 +91,7 @@ int main(int argc, char **argv) {
     morph_reader *reader = cli_open_input();
     morph_slices *slices;
     cli_check(morph_slices_of_reader(reader, &slices));
-    cli_check(morph_slices_choose_pore(slices, cli.labels.pore));
+    cli_require_marked(&slices);
     retype(&slices);
     turn(&slices);
     morph_writer *writer = cli_open_writer(cli.output, morph_slices_header(slices));

@@ -1,6 +1,5 @@
 #include "libmorph/image/crop.h"
 #include "libmorph/image/inscribed.h"
-#include "libmorph/image/pore.h"
 #include "tools/cli/cli.h"
 
 static const char *ranges = ":,:,:";
@@ -51,7 +50,7 @@ int main(int argc, char **argv) {
     morph_reader *reader = cli_open_input();
     morph_slices *slices;
     cli_check(morph_slices_of_reader(reader, &slices));
-    cli_check(morph_slices_choose_pore(slices, cli.labels.pore));
+    cli_require_marked(&slices);
     crop(&slices);
     morph_writer *writer = cli_open_writer(cli.output, morph_slices_header(slices));
     cli_check(morph_slices_write(slices, writer, cli_progress()));

@@ -48,8 +48,8 @@ static const cli_tool tool = {
 };
 
 static void take_phases(void) {
-    static const morph_phases two = {2,
-                                     {{.label = 0, .name = "pore"}, {.label = 1, .name = "solid"}}};
+    static const morph_phases two = {
+        .count = 2, .phase = {{.label = 0, .name = "pore"}, {.label = 1, .name = "solid"}}};
     double values[MORPH_MAX_PHASES] = {1, 0};
     cli_check_phase_values("--phase", &phase_values);
     cli_phase_values("--phase", &phase_values, &two, values);

@@ -119,6 +119,8 @@ int main(int argc, char **argv) {
     morph_slices *slices;
     morph_phases phases = {0};
     cli_check(morph_slices_of_reader(reader, &slices));
+    if (cli.mask_path || cli.labels.outside)
+        cli_require_marked(&slices);
     cli_check(morph_slices_make_finite(&slices, NAN));
     if (!as_grey)
         cli_check(morph_slices_phases(slices, &cli.labels, &phases));

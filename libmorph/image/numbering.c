@@ -5,33 +5,45 @@
 #include <inttypes.h>
 #include <string.h>
 
+typedef struct {
+    morph_phases phases;
+    const morph_mask *mask;
+} numbering;
+
 static morph_error *number_slice(morph_slices *slices, int64_t z, void *slice) {
-    morph_phases *phases = slices->state;
+    numbering *state = slices->state;
+    morph_phases *phases = &state->phases;
     const morph_header *stored = &slices->source->header;
-    const int64_t count = stored->size[0] * stored->size[1];
+    const morph_label_options any = {.any_count = true, .mask = state->mask};
     const int known = phases->count;
     const void *values;
     morph_error *error = morph_slices_get(slices->source, z, &values);
     if (!error)
-        error = morph_error_context(morph_phases_tally(phases, stored,
-                                                       &(morph_label_options){.any_count = true},
-                                                       values, count),
-                                    "%s", slices->name);
+        error = morph_error_context(morph_phases_tally_page(phases, stored, &any, z, values), "%s",
+                                    slices->name);
     if (!error && phases->count > known)
         error = morph_fail(MORPH_BAD_DATA,
                            "%s: the header names phases, but not the label %" PRId64 "; name it "
                            "too, or drop the names by passing the volume through .npy",
                            slices->name, phases->phase[known].label);
-    if (!error)
-        morph_phases_number(phases, stored->type, values, slice, count);
-    return error;
+    if (error)
+        return error;
+    morph_phases_number(phases, stored->type, values, slice, stored->size[0] * stored->size[1]);
+    morph_phases_mask_page(phases, state->mask, z, slice);
+    return NULL;
+}
+
+morph_error *morph_slices_number_within(morph_slices **slices, const morph_phases *phases,
+                                        const morph_mask *mask) {
+    morph_header header = (*slices)->header;
+    header.type = MORPH_U8;
+    const numbering state = {*phases, mask};
+    return morph_slices_push_pointwise(
+        slices, (morph_operation){&header, number_slice, &state, sizeof state, {0}});
 }
 
 morph_error *morph_slices_number(morph_slices **slices, const morph_phases *phases) {
-    morph_header header = (*slices)->header;
-    header.type = MORPH_U8;
-    return morph_slices_push_pointwise(
-        slices, (morph_operation){&header, number_slice, phases, sizeof *phases, {0}});
+    return morph_slices_number_within(slices, phases, NULL);
 }
 
 /* The state is each phase's label, in the type of the result. */
@@ -57,6 +69,7 @@ morph_error *morph_slices_label(morph_slices **slices, const morph_phases *phase
                                 morph_type type) {
     morph_header header = (*slices)->header;
     header.type = type;
+    morph_header_drop_notes(&header, "phase_");
     double labels[MORPH_MAX_PHASES] = {0}, table[MORPH_MAX_PHASES] = {0};
     for (int p = 0; p < phases->count; p++) {
         labels[p] = (double)phases->phase[p].label;

@@ -7,6 +7,11 @@
 /* Gives u8. A slice with a value that is not among the phases fails. */
 MORPH_MUST_USE morph_error *morph_slices_number(morph_slices **slices, const morph_phases *phases);
 
+/* The same, with the phase "outside" wherever `mask`, which may be NULL, says so. */
+MORPH_MUST_USE morph_error *morph_slices_number_within(morph_slices **slices,
+                                                       const morph_phases *phases,
+                                                       const morph_mask *mask);
+
 /* The way back, to values of `type`, with the phases named in the header. */
 MORPH_MUST_USE morph_error *morph_slices_label(morph_slices **slices, const morph_phases *phases,
                                                morph_type type);

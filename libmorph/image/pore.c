@@ -1,35 +1,36 @@
 #include "libmorph/image/pore.h"
 
-#include "libmorph/core/quantity.h"
 #include "libmorph/image/slices_internal.h"
+#include "libmorph/volume/names_internal.h"
 
 #include <string.h>
 
-static bool parses(const char *text, int64_t *label) {
-    morph_error *error = morph_parse_integer(text, label);
-    const bool parsed = !error;
-    morph_error_free(error);
-    return parsed;
-}
-
 static bool find_phase(const morph_header *header, const char *name, int64_t *label) {
-    for (const char *key = NULL, *value; morph_header_next_note(header, &key, &value);)
-        if (strncmp(key, "phase_", 6) == 0 && strcmp(value, name) == 0 && parses(key + 6, label))
+    for (const char *key = NULL, *value; morph_header_next_phase(header, &key, label, &value);)
+        if (strcmp(value, name) == 0)
             return true;
     return false;
 }
 
 morph_error *morph_slices_choose_pore(morph_slices *slices, const char *name_or_label) {
     morph_header *header = &slices->header;
-    int64_t label, former;
+    int64_t labels[MORPH_MAX_PHASES], former;
     if (!name_or_label || strcmp(name_or_label, "pore") == 0)
         return NULL;
-    if (!find_phase(header, name_or_label, &label) && !parses(name_or_label, &label))
-        return morph_fail(MORPH_BAD_USAGE,
-                          "%s: there is no phase '%s' to be the pore; morph-info lists the phases",
-                          slices->name, name_or_label);
+    int count = find_phase(header, name_or_label, labels);
+    char item[MORPH_PHASE_NAME_SIZE];
+    for (const char *rest = count ? NULL : name_or_label;
+         count < MORPH_MAX_PHASES && morph_next_item(&rest, item); count++)
+        if (!find_phase(header, item, &labels[count]) && !morph_read_label(item, &labels[count]))
+            return morph_fail(
+                MORPH_BAD_USAGE,
+                "%s: there is no phase '%s' to be the pore; morph-info lists the phases",
+                slices->name, item);
+    morph_error *error = NULL;
     /* A phase with an empty name gets its default one. */
-    morph_error *error =
-        find_phase(header, "pore", &former) ? morph_header_name_phase(header, former, "") : NULL;
-    return error ? error : morph_header_name_phase(header, label, "pore");
+    while (!error && find_phase(header, "pore", &former))
+        error = morph_header_name_phase(header, former, "");
+    for (int i = 0; i < count && !error; i++)
+        error = morph_header_name_phase(header, labels[i], "pore");
+    return error;
 }

@@ -4,7 +4,8 @@
 
 #include "libmorph/image/slices.h"
 
-/* Names the phase `name_or_label` "pore", and takes that name from any other. NULL does nothing. */
+/* Names the phase `name_or_label`, or each of a list with commas, "pore", and takes that name from
+ * any other. NULL does nothing. */
 MORPH_MUST_USE morph_error *morph_slices_choose_pore(morph_slices *slices,
                                                      const char *name_or_label);
 

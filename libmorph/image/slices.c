@@ -1,5 +1,7 @@
 #include "libmorph/image/slices_internal.h"
 
+#include "libmorph/volume/names_internal.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -26,6 +28,10 @@ morph_error *morph_slices_push(morph_slices **slices, morph_operation operation)
         .state = operation.state ? memcpy(state, operation.state, operation.state_size) : NULL,
         .slice = slice,
         .last = -1,
+        .mask = *slices && !memcmp((*slices)->header.size, operation.header->size,
+                                   sizeof top->header.size)
+                    ? (*slices)->mask
+                    : NULL,
         .pool = *pool};
     *slices = top;
     return NULL;
@@ -55,6 +61,8 @@ morph_error *morph_slices_replace(morph_slices **slices, morph_volume *volume) {
     if (error)
         return error;
     held->name = (*slices)->name;
+    if (memcmp((*slices)->header.size, volume->header.size, sizeof volume->header.size) == 0)
+        held->mask = (*slices)->mask;
     held->whole = *volume;
     *volume = (morph_volume){0};
     morph_slices_close(*slices);
@@ -89,6 +97,14 @@ const morph_header *morph_slices_header(const morph_slices *slices) {
     return &slices->header;
 }
 
+void morph_slices_set_mask(morph_slices *slices, const morph_mask *mask) {
+    slices->mask = mask;
+}
+
+const morph_mask *morph_slices_mask(const morph_slices *slices) {
+    return slices->mask;
+}
+
 morph_error *morph_slices_get(morph_slices *slices, int64_t z, const void **slice) {
     *slice = slices->whole.data ? morph_volume_slice(&slices->whole, z) : slices->slice;
     if (slices->whole.data || z == slices->last)
@@ -112,12 +128,15 @@ morph_error *morph_slices_allow_any_order(morph_slices *slices) {
     return slices->any_order ? NULL : morph_slices_hold(slices);
 }
 
-/* A header may name the pore alone. */
+/* A header may name the pore and the outside alone. */
 static bool lists_phases(const morph_header *header) {
-    int names = 0;
-    for (const char *key = NULL, *value; morph_header_next_note(header, &key, &value);)
-        names += strncmp(key, "phase_", strlen("phase_")) == 0;
-    return names >= 2 && morph_header_names_phases(header) && header->components == 1;
+    int names = 0, pores = 0;
+    int64_t label;
+    for (const char *key = NULL, *name; morph_header_next_phase(header, &key, &label, &name);) {
+        names += strcmp(name, MORPH_OUTSIDE_NAME) != 0;
+        pores += strcmp(name, "pore") == 0;
+    }
+    return names >= 2 && names > pores && header->components == 1;
 }
 
 morph_error *morph_slices_phases(morph_slices *slices, const morph_label_options *options,
@@ -132,8 +151,7 @@ morph_error *morph_slices_phases(morph_slices *slices, const morph_label_options
             error = morph_slices_get(slices, z, &slice);
         if (error)
             return error;
-        morph_error *grey =
-            morph_phases_tally(phases, header, options, slice, header->size[0] * header->size[1]);
+        morph_error *grey = morph_phases_tally_page(phases, header, options, z, slice);
         if (grey) {
             morph_error_free(grey);
             phases->count = 0;

@@ -27,6 +27,11 @@ MORPH_MUST_USE morph_error *morph_slices_of_volume(const morph_volume *volume,
 
 const morph_header *morph_slices_header(const morph_slices *slices);
 
+/* The mask of the sample, which the slices borrow; NULL if all is sample. An operation that keeps
+ * the size keeps the mask, so take it off before one that moves voxels. */
+void morph_slices_set_mask(morph_slices *slices, const morph_mask *mask);
+const morph_mask *morph_slices_mask(const morph_slices *slices);
+
 /* Slice `z`, valid until another is taken. A pipe and an operation give their slices in order,
  * from the first; the last one taken can be had again. */
 MORPH_MUST_USE morph_error *morph_slices_get(morph_slices *slices, int64_t z, const void **slice);

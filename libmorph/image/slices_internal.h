@@ -16,6 +16,7 @@ struct morph_slices {
     void *slice;
     int64_t last; /* which slice that is; -1 at first */
     bool any_order;
+    const morph_mask *mask;
     morph_volume whole; /* every slice, if it has data */
     morph_pool pool;    /* owns the source, its state and its buffers */
 };

@@ -141,8 +141,10 @@ static morph_error *place_phase(const morph_labels *labels, const double step[3]
     if (!error)
         error = sweep(&surface, step, periodic, by, result);
     if (!error) {
-        by.least = level_holding(by.histogram, morph_phases_fraction(&labels->phases, by.phase) *
-                                                   (double)morph_header_voxels(&result->header));
+        by.least =
+            level_holding(by.histogram, (double)labels->phases.phase[by.phase].voxels /
+                                            (double)morph_header_voxels(&labels->volume.header) *
+                                            (double)morph_header_voxels(&result->header));
         by.histogram = NULL;
         error = sweep(&surface, step, periodic, by, result);
     }

@@ -9,12 +9,14 @@ morph_error *morph_region_named(const morph_labels *labels, const char *const *n
                                 morph_region *region) {
     *region = (morph_region){.labels = labels, .member[MORPH_PORE] = count == 0};
     for (int i = 0; i < count; i++) {
-        int phase = 0;
-        morph_error *error = morph_phases_find(&labels->phases, names[i], &phase);
+        morph_error *error = morph_phases_find_list(&labels->phases, names[i], region->member);
         if (error)
             return error;
-        region->member[phase] = true;
     }
+    const int outside = morph_phases_outside(&labels->phases);
+    if (outside >= 0 && region->member[outside])
+        return morph_fail(MORPH_BAD_USAGE,
+                          "the outside is no part of the sample; name another phase");
     return NULL;
 }
 
@@ -28,7 +30,7 @@ int64_t morph_region_voxels(const morph_region *region) {
 
 double morph_region_fraction(const morph_region *region) {
     return (double)morph_region_voxels(region) /
-           (double)morph_header_voxels(morph_region_header(region));
+           (double)morph_phases_sample_voxels(&region->labels->phases);
 }
 
 char *morph_region_name(const morph_region *region, char text[MORPH_REGION_NAME_SIZE]) {

@@ -17,7 +17,8 @@ static inline morph_region morph_region_of(const morph_labels *labels, int phase
     return region;
 }
 
-/* The union of the phases with these names or labels; the pore if there are none. */
+/* The union of the phases with these names or labels, or lists of them with commas; the pore if
+ * there are none. */
 MORPH_MUST_USE morph_error *morph_region_named(const morph_labels *labels, const char *const *names,
                                                int count, morph_region *region);
 

@@ -7,7 +7,12 @@ morph_error *morph_labels_from_volume(morph_volume *volume, const morph_label_op
     *labels = (morph_labels){0};
     const morph_header *header = &volume->header;
     const int64_t voxels = morph_header_voxels(header);
-    morph_error *error = morph_phases_tally(&labels->phases, header, options, volume->data, voxels);
+    const morph_mask *mask = options ? options->mask : NULL;
+    morph_error *error =
+        mask ? NULL : morph_phases_tally(&labels->phases, header, options, volume->data, voxels);
+    for (int64_t z = 0; mask && z < header->size[2] && !error; z++)
+        error = morph_phases_tally_page(&labels->phases, header, options, z,
+                                        morph_volume_slice(volume, z));
     if (!error)
         error = morph_phases_settle(&labels->phases, header, options);
     if (!error && header->type == MORPH_U8) {
@@ -21,6 +26,8 @@ morph_error *morph_labels_from_volume(morph_volume *volume, const morph_label_op
     if (!error)
         morph_phases_number(&labels->phases, header->type, volume->data, labels->volume.data,
                             voxels);
+    for (int64_t z = 0; mask && z < header->size[2] && !error; z++)
+        morph_phases_mask_page(&labels->phases, mask, z, morph_volume_slice(&labels->volume, z));
     morph_volume_release(volume);
     return error;
 }

@@ -1,8 +1,12 @@
-/* A segmented volume, with its phases numbered from 0. Phase 0 is always the pore. */
+/* A segmented volume, with its phases numbered from 0. Phase 0 is always the pore. A phase
+ * named "outside" is what surrounds the sample, and is no part of it. */
 #ifndef MORPH_VOLUME_LABELS_H
 #define MORPH_VOLUME_LABELS_H
 
+#include "libmorph/volume/mask.h"
 #include "libmorph/volume/volume.h"
+
+#define MORPH_OUTSIDE_NAME "outside"
 
 enum {
     MORPH_PORE = 0,
@@ -17,9 +21,16 @@ typedef struct {
     char name[MORPH_PHASE_NAME_SIZE]; /* from the header; else "pore", "solid" or the label */
 } morph_phase;
 
+/* A stored value that counts as another, since both are pore, or both outside. */
+typedef struct {
+    int64_t label, into;
+} morph_merged_label;
+
 typedef struct {
     int count;
     morph_phase phase[MORPH_MAX_PHASES];
+    int merged_count;
+    morph_merged_label merged[MORPH_MAX_PHASES];
 } morph_phases;
 
 typedef struct {
@@ -28,10 +39,13 @@ typedef struct {
 } morph_labels;
 
 typedef struct {
-    /* The name or label of the pore. NULL picks the phase named "pore", or else the lowest label.
-     * An unnamed volume that holds one value, not 0, is all solid. */
+    /* The names or labels of the pore, separated by commas. NULL picks the phases named "pore", or
+     * else the lowest label in the sample. An unnamed volume that holds one value, not 0, is all
+     * solid. */
     const char *pore;
-    bool any_count; /* accept up to MORPH_MAX_PHASES unnamed values */
+    bool any_count;         /* accept up to MORPH_MAX_PHASES unnamed values */
+    const char *outside;    /* the names or labels that are not sample, likewise; may be NULL */
+    const morph_mask *mask; /* of the whole volume; may be NULL */
 } morph_label_options;
 
 /* Turns `volume` into labels and releases it, also on failure. Refuses a grey volume. `options`
@@ -72,11 +86,31 @@ MORPH_MUST_USE morph_error *morph_phases_settle(morph_phases *phases, const morp
 void morph_phases_number(const morph_phases *phases, morph_type type, const void *values,
                          uint8_t *numbers, int64_t count);
 
+/* With a mask in the options, tally by pages, and mask each page after numbering it. Both work
+ * without a mask too. */
+MORPH_MUST_USE morph_error *morph_phases_tally_page(morph_phases *phases,
+                                                    const morph_header *header,
+                                                    const morph_label_options *options, int64_t z,
+                                                    const void *page);
+void morph_phases_mask_page(const morph_phases *phases, const morph_mask *mask, int64_t z,
+                            uint8_t *numbers);
+
 /* The phase with this name or stored label; "pore" is always phase 0. The error lists them all. */
 MORPH_MUST_USE morph_error *morph_phases_find(const morph_phases *phases, const char *name_or_label,
                                               int *phase);
 
-/* The share of all voxels that `phase` holds. */
+/* Sets `member` for each phase of a list with commas, and leaves the others as they are. */
+MORPH_MUST_USE morph_error *morph_phases_find_list(const morph_phases *phases, const char *list,
+                                                   bool member[MORPH_MAX_PHASES]);
+
+/* The phase named "outside", or -1. */
+int morph_phases_outside(const morph_phases *phases);
+
+/* The voxels of all other phases, and their share of the box. */
+int64_t morph_phases_sample_voxels(const morph_phases *phases);
+double morph_phases_sample_share(const morph_phases *phases);
+
+/* The share of the sample that `phase` holds; 0 for the outside. */
 double morph_phases_fraction(const morph_phases *phases, int phase);
 
 #endif

@@ -7,6 +7,7 @@
 #include "libmorph/core/progress.h"
 #include "libmorph/formats/reader.h"
 #include "libmorph/formats/writer.h"
+#include "libmorph/image/slices.h"
 #include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 #include "tools/cli/options.h"
@@ -40,6 +41,7 @@ typedef struct {
     const char *command;    /* quoted for a shell, without the options that leave results alone */
     morph_read_options read;
     morph_label_options labels;
+    const char *mask_path; /* --mask; opening the input reads it into `labels.mask` */
     bool json, quiet;
 } cli_state;
 
@@ -76,6 +78,17 @@ const morph_progress *cli_progress(void);
 morph_reader *cli_open_input(void);
 void cli_read_volume(morph_volume *volume);
 void cli_read_labels(morph_labels *labels);
+
+/* For a tool that works on grey values: gives the input's slices the mask of --mask, --outside and
+ * a phase named outside, if there is any of them. */
+void cli_mask_slices(morph_slices **slices);
+
+/* For a tool that passes labels on: writes --pore, --mask and --outside into the slices, so that
+ * later tools need no option. True unless that leaves the outside of a grey volume unmarked. */
+bool cli_mark_slices(morph_slices **slices);
+
+/* The same, but refuses that case. */
+void cli_require_marked(morph_slices **slices);
 
 /* Volumes out, to `path` (usually cli.output), with this command added to their chain. Check the
  * path before long work: that refuses a terminal, an unknown format and a missing folder. */

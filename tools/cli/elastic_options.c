@@ -1,6 +1,7 @@
 #include "tools/cli/elastic.h"
 
 #include "libmorph/text/record.h"
+#include "tools/cli/phases.h"
 
 #include <string.h>
 
@@ -68,17 +69,17 @@ void cli_assign_materials(const cli_materials *given, const morph_phases *phases
                           morph_elastic_material material[MORPH_MAX_PHASES]) {
     bool assigned[MORPH_MAX_PHASES] = {0};
     for (int i = 0; i < given->count; i++) {
-        int phase;
-        cli_check_input(morph_phases_find(phases, given->name[i], &phase));
-        if (assigned[phase])
-            cli_usage_error("phase %s is given twice; keep one --phase for it",
-                            phases->phase[phase].name);
-        assigned[phase] = true;
-        material[phase] = given->material[i];
+        bool member[MORPH_MAX_PHASES];
+        cli_claim_phases("--phase", given->name[i], phases, assigned, member);
+        for (int p = 0; p < phases->count; p++)
+            material[p] = member[p] ? given->material[i] : material[p];
     }
+    const int outside = morph_phases_outside(phases);
+    if (outside >= 0 && material[outside].young != 0)
+        cli_usage_error("--phase: the outside of the sample is empty; give it no constants");
     for (int phase = 0; phase < phases->count; phase++) {
         const morph_phase *missing = &phases->phase[phase];
-        if (phase != MORPH_PORE && !assigned[phase] && missing->voxels > 0)
+        if (phase != MORPH_PORE && phase != outside && !assigned[phase] && missing->voxels > 0)
             cli_check_input(morph_fail(MORPH_BAD_USAGE,
                                        "phase %s (label %lld) has no elastic constants; add "
                                        "--phase %s=E,nu, or --phase %s=0 if it is empty",

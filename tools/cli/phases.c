@@ -21,18 +21,31 @@ void cli_check_phase_values(const char *option, const cli_texts *texts) {
         split(option, texts->text[i], name);
 }
 
+void cli_claim_phases(const char *option, const char *list, const morph_phases *phases,
+                      bool given[MORPH_MAX_PHASES], bool member[MORPH_MAX_PHASES]) {
+    memset(member, 0, MORPH_MAX_PHASES * sizeof *member);
+    cli_check_input(
+        morph_error_context(morph_phases_find_list(phases, list, member), "%s", option));
+    for (int p = 0; p < phases->count; p++) {
+        if (member[p] && given[p])
+            cli_usage_error("%s: the phase %s is given twice; keep one", option,
+                            phases->phase[p].name);
+        given[p] |= member[p];
+    }
+}
+
 void cli_phase_values(const char *option, const cli_texts *texts, const morph_phases *phases,
                       double values[MORPH_MAX_PHASES]) {
     bool given[MORPH_MAX_PHASES] = {0};
     for (int i = 0; i < texts->count; i++) {
         char name[2 * MORPH_PHASE_NAME_SIZE];
         const double value = split(option, texts->text[i], name);
-        int phase;
-        cli_check_input(morph_error_context(morph_phases_find(phases, name, &phase), "%s", option));
-        if (given[phase])
-            cli_usage_error("%s: the phase %s is given twice; keep one", option,
-                            phases->phase[phase].name);
-        given[phase] = true;
-        values[phase] = value;
+        bool member[MORPH_MAX_PHASES];
+        cli_claim_phases(option, name, phases, given, member);
+        for (int p = 0; p < phases->count; p++)
+            values[p] = member[p] ? value : values[p];
     }
+    const int outside = morph_phases_outside(phases);
+    if (outside >= 0 && given[outside] && values[outside] != 0)
+        cli_usage_error("%s: the outside of the sample is sealed; give it no value", option);
 }

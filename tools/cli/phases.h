@@ -11,4 +11,9 @@ void cli_check_phase_values(const char *option, const cli_texts *texts);
 void cli_phase_values(const char *option, const cli_texts *texts, const morph_phases *phases,
                       double values[MORPH_MAX_PHASES]);
 
+/* Sets `member` for the phases of a list with commas, and adds them to `given`, where none may be.
+ */
+void cli_claim_phases(const char *option, const char *list, const morph_phases *phases,
+                      bool given[MORPH_MAX_PHASES], bool member[MORPH_MAX_PHASES]);
+
 #endif

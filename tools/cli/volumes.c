@@ -12,6 +12,7 @@ morph_reader *cli_open_input(void) {
     const char *warning;
     for (int i = 0; (warning = morph_reader_warning(reader, i)); i++)
         cli_warn("%s: %s", cli.input_name, warning);
+    cli_read_mask(morph_reader_header(reader));
     return reader;
 }
 

@@ -1,0 +1,27 @@
+/* Telling slices what is not sample: by a mask beside them, or in labels by the phase "outside". */
+#ifndef MORPH_IMAGE_OUTSIDE_H
+#define MORPH_IMAGE_OUTSIDE_H
+
+#include "libmorph/image/slices.h"
+
+/* Reads a mask for a volume like `header`. The sample is every voxel that is not 0 or NaN; in
+ * labels with a phase "outside", it is all the others. One slice stands for every slice. */
+MORPH_MUST_USE morph_error *morph_mask_read(const char *path, const morph_header *header,
+                                            morph_mask **mask);
+
+/* Takes out of `mask`, as the slices pass, the voxels that hold one of `values`: numbers, "nan" or
+ * names of phases, separated by commas. So does a phase named "outside"; `values` may be NULL. The
+ * slices then borrow the mask, which is right for the slices that have been taken. */
+MORPH_MUST_USE morph_error *morph_slices_mask_values(morph_slices **slices, const char *values,
+                                                     morph_mask *mask);
+
+/* Whether the header names a phase "outside". */
+bool morph_header_has_outside(const morph_header *header);
+
+/* Of labels: names every phase in the header as `options` choose, and stores the label of the phase
+ * "outside" wherever their mask says so. A grey volume is left alone, and `*is_grey` says so. */
+MORPH_MUST_USE morph_error *morph_slices_label_outside(morph_slices **slices,
+                                                       const morph_label_options *options,
+                                                       bool *is_grey);
+
+#endif
