@@ -88,7 +88,8 @@ TEST(opening_and_closing_equal_their_definitions_and_keep_the_other_solid) {
             image_set(&labels, i,
                       (test_uniform() < 0.08) == opens ? 0 : 300 * image_at(&labels, x, y, z));
         }
-        const morph_phases phases = {3, {{0, 0, "pore"}, {300, 0, "a"}, {600, 0, "b"}}};
+        const morph_phases phases = {.count = 3,
+                                     .phase = {{0, 0, "pore"}, {300, 0, "a"}, {600, 0, "b"}}};
         morph_slices *slices = image_slices(&labels);
         REQUIRE_OK(
             (opens ? morph_slices_open_solid : morph_slices_close_solid)(&slices, &phases, radius));
