@@ -20,16 +20,29 @@ static const double WALL_SIGMA = 2;
  * sensitivity, and once more if it turns out higher. */
 static const double USUAL_SENSITIVITY = 10;
 
-/* The open pores, in labels whose only other phase is solid. */
+static void keep_outside(const morph_labels *labels, morph_labels *kept) {
+    const int from = morph_phases_outside(&labels->phases),
+              to = morph_phases_outside(&kept->phases);
+    for (int64_t i = 0; from >= 0 && i < morph_header_voxels(&labels->volume.header); i++)
+        if (morph_labels_voxels(labels)[i] == from)
+            morph_labels_voxels(kept)[i] = (uint8_t)to;
+}
+
+/* The open pores, in labels whose only other phases are solid and the outside. */
 static morph_error *keep_open_pores(const morph_labels *labels, bool periodic,
                                     morph_solve_summary *summary, morph_labels *kept) {
     morph_open_pores open;
     morph_error *error = morph_open_pores_find(labels, periodic, summary, &open);
     if (!error)
-        error = morph_labels_create(&labels->volume.header, NULL, kept);
+        error = morph_labels_create(
+            &labels->volume.header,
+            (const char *[]){"pore", "solid", summary->outside > 0 ? MORPH_OUTSIDE_NAME : NULL,
+                             NULL},
+            kept);
     if (!error) {
         memset(morph_labels_voxels(kept), 1, (size_t)morph_header_voxels(&kept->volume.header));
         morph_clusters_paint(&open.clusters, open.chosen, MORPH_PORE, morph_labels_voxels(kept));
+        keep_outside(labels, kept);
         morph_labels_recount(kept);
     }
     morph_clusters_release(&open.clusters);

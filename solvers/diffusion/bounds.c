@@ -9,7 +9,7 @@ static double shifted_harmonic_mean(const morph_phases *phases, const double *co
                                     double shift) {
     double resistance = 0;
     for (int p = 0; p < phases->count; p++)
-        if (phases->phase[p].voxels > 0)
+        if (morph_phases_fraction(phases, p) > 0)
             resistance += morph_phases_fraction(phases, p) / (conductivity[p] + shift);
     return 1 / resistance - shift;
 }
@@ -18,7 +18,7 @@ morph_conductivity_bounds morph_diffusion_bounds(const morph_phases *phases,
                                                  const double *conductivity, int dimensions) {
     double least = INFINITY, most = 0, mean = 0;
     for (int p = 0; p < phases->count; p++)
-        if (phases->phase[p].voxels > 0) {
+        if (morph_phases_fraction(phases, p) > 0) {
             least = fmin(least, conductivity[p]);
             most = fmax(most, conductivity[p]);
             mean += morph_phases_fraction(phases, p) * conductivity[p];

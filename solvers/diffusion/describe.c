@@ -6,14 +6,17 @@
 static void describe_phases(const morph_phases *phases, const morph_diffusion_options *options,
                             const char *unit, morph_result *result) {
     const double *k = options->conductivity;
+    const int outside = morph_phases_outside(phases);
     int conducting_solids = 0;
     for (int p = 0; p < phases->count; p++) {
-        morph_result_member(result, "conductivities", phases->phase[p].name, k[p], unit);
+        if (p != outside)
+            morph_result_member(result, "conductivities", phases->phase[p].name, k[p], unit);
         conducting_solids += p != MORPH_PORE && k[p] > 0 && phases->phase[p].voxels > 0;
     }
     for (int p = 0; p < phases->count; p++)
-        morph_result_member(result, "fractions", phases->phase[p].name,
-                            morph_phases_fraction(phases, p), "1");
+        if (p != outside)
+            morph_result_member(result, "fractions", phases->phase[p].name,
+                                morph_phases_fraction(phases, p), "1");
     if (conducting_solids > 0 && k[MORPH_PORE] > 0)
         morph_result_note(result,
                           "the solid conducts too, so tortuosity and formation factor are not "

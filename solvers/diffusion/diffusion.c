@@ -98,6 +98,17 @@ static morph_error *solve_axes(morph_conductor *c, morph_diffusion *d) {
     return error;
 }
 
+static void refer_to_sample(morph_diffusion *d) {
+    const double *section = d->summary.section;
+    for (int axis = 0; axis < 3; axis++) {
+        d->effective[axis] /= section[axis];
+        d->low[axis] /= section[axis];
+        d->high[axis] /= section[axis];
+        for (int row = 0; row < 3; row++)
+            d->tensor.entry[row][axis] /= sqrt(section[row] * section[axis]);
+    }
+}
+
 static void derive_properties(const morph_diffusion_options *options, morph_diffusion *d) {
     const double pore = options->conductivity[MORPH_PORE];
     for (int axis = 0; axis < 3; axis++) {
@@ -138,6 +149,8 @@ morph_error *morph_diffusion_solve(const morph_labels *labels,
         error = morph_face_mismatch(labels, options->solve.team, d->faces_differ);
     if (!error)
         error = solve_axes(&c, d);
+    if (!error)
+        refer_to_sample(d);
     if (!error)
         derive_properties(options, d);
     morph_conductor_release(&c);

@@ -55,6 +55,16 @@ static void add_properties(morph_result *result, const morph_elastic_result *sol
     add_bound(result, "bounds.reuss", solved->bounds.reuss);
 }
 
+/* A core or a slab can only be pressed between its two flat faces. */
+static void add_sample_properties(morph_result *result, const morph_elastic_result *solved,
+                                  const morph_solve_summary *summary) {
+    morph_result_axes(result, "young", solved->modulus, summary->solved, "Pa");
+    morph_sleeve_describe(summary, result);
+    morph_result_warn(result, "the sample does not fill its box, so only Young's modulus has a "
+                              "meaning; for the other constants, cut a box from it with "
+                              "morph-crop --inscribed");
+}
+
 static void explain_zeros(morph_result *result, const morph_elastic_result *solved) {
     const int d = solved->dimensions;
     bool crosses_everywhere = true;
@@ -148,13 +158,17 @@ void morph_elastic_describe(const morph_elastic_result *solved, const morph_labe
     morph_result_text(result, "boundary", options->periodic ? "periodic" : "mixed");
     if (solved->dimensions == 2)
         morph_result_text(result, "plane", options->plane_strain ? "strain" : "stress");
-    add_properties(result, solved);
+    if (summary.outside > 0)
+        add_sample_properties(result, solved, &summary);
+    else
+        add_properties(result, solved);
     add_loading(result, &options->loading, solved->dimensions);
     morph_result_number(result, "floating_solid", solved->skeleton.floating, "1");
     morph_result_integer(result, "pin_joints", solved->skeleton.pinned_nodes);
     morph_result_text(result, "preconditioner", methods[solved->method]);
     morph_describe_convergence(morph_solve_convergence(&summary), result);
-    explain_zeros(result, solved);
+    if (summary.outside == 0)
+        explain_zeros(result, solved);
     judge_voxels(result, &solved->skeleton);
     explain_setting(result, options, solved);
 }

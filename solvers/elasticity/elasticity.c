@@ -144,8 +144,10 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
     *result = (morph_elastic_result){0};
     elastic_model model = {0};
     double bytes = 0;
+    morph_solve_summary sleeve;
     morph_error *error = prepare(labels, options, &model, &bytes);
-    if (error || (error = morph_memory_require(bytes, "elasticity")))
+    if (error || (error = morph_solve_begin(labels, &(morph_solve_options){0}, 0, &sleeve)) ||
+        (error = morph_memory_require(bytes, "elasticity")))
         return error;
     morph_elastic_allocate_grid(&model.grid, &model.pool);
     model.phase = MORPH_NEW(&model.pool, uint8_t, model.grid.length + ELASTIC_CHUNK);
@@ -155,6 +157,9 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
     if (!error)
         error = try_means(&model, first, last, result);
     morph_pool_release(&model.pool);
+    for (int axis = 0; axis < sleeve.dimensions; axis++)
+        result->modulus[axis] =
+            sleeve.solved[axis] ? result->modulus[axis] / sleeve.section[axis] : NAN;
     if (error)
         morph_elastic_release(result);
     return error;

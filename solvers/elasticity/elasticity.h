@@ -84,7 +84,9 @@ typedef enum {
     MORPH_ELASTIC_CHOLESKY,
 } morph_elastic_method;
 
-/* A modulus is 0 where the solid yields freely, and a ratio or strain is then NaN. */
+/* A modulus is 0 where the solid yields freely, and a ratio or strain is then NaN. If some voxels
+ * are outside the sample, Young's moduli are those of the bare sample, or NaN along an axis where
+ * it is no prism; the other constants are then those of the box, with empty space in it. */
 typedef struct {
     int dimensions, components;
     double stiffness[6][6];  /* Pa */

@@ -1,6 +1,8 @@
 /* Young's moduli as a property that can be judged and found again: see trust.h. */
 #include "solvers/elasticity/elasticity.h"
 
+#include "solvers/engines/voxel/solve_internal.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -19,8 +21,11 @@ morph_solve_summary morph_elastic_summary(const morph_elastic_result *solved,
                                    .voxel_size = header->voxel_size[0],
                                    .porosity = morph_phases_fraction(&labels->phases, MORPH_PORE),
                                    .tolerance = options->tolerance > 0 ? options->tolerance : 1e-4};
+    for (int axis = 0; axis < solved->dimensions; axis++)
+        summary.solved[axis] = true;
+    /* The solve has already passed this. */
+    morph_error_free(morph_sleeve_fit(labels, NULL, &summary));
     for (int axis = 0; axis < 3; axis++) {
-        summary.solved[axis] = axis < solved->dimensions;
         summary.percolates[axis] = solved->skeleton.bears_load[axis];
         summary.axis[axis] = (morph_convergence){solved->converged, solved->iterations,
                                                  solved->error_estimate, solved->stop_reason};

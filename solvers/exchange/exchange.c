@@ -49,6 +49,10 @@ static morph_error *check_options(const morph_exchange_options *options,
     if (!(options->length >= 0) || isinf(options->length) || !isfinite(norm(options->direction)))
         return morph_fail(MORPH_BAD_USAGE,
                           "the length or the direction is impossible; give finite numbers");
+    if (exchange->summary.outside > 0 && (options->full_tensor || norm(options->direction) > 0))
+        return morph_fail(MORPH_BAD_DATA, "in a sleeve the gas flows only along the sample; leave "
+                                          "out the direction and the tensor, or cut a box with "
+                                          "morph-crop --inscribed");
     if (options->full_tensor && !morph_solve_has_tensor(&exchange->summary))
         return morph_fail(MORPH_BAD_USAGE, "a tensor needs every axis; leave out --axis");
     return NULL;
@@ -77,7 +81,7 @@ static morph_error *begin(const morph_labels *labels, const morph_exchange_optio
         return error;
     exchange->length = options->length > 0 ? options->length : (double)summary->size[0];
     exchange->open_porosity =
-        (double)j->pores.grid.layout.nodes / (double)morph_header_voxels(&labels->volume.header);
+        (double)j->pores.grid.layout.nodes / (double)morph_phases_sample_voxels(&labels->phases);
     exchange->has_tensor = morph_solve_has_tensor(summary);
     double fastest = 0;
     for (int i = 0; i < exchange->count; i++)

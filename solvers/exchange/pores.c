@@ -13,7 +13,10 @@ enum { DOWNSTREAM_VECTORS = 8 };
 morph_error *morph_pores_create(const morph_labels *labels, const morph_exchange_options *options,
                                 morph_solve_summary *summary, morph_pores *pores) {
     const bool periodic = options->boundary == MORPH_EXCHANGE_PERIODIC;
-    *pores = (morph_pores){.labels = labels, .options = &options->solve, .periodic = periodic};
+    *pores = (morph_pores){.labels = labels,
+                           .options = &options->solve,
+                           .periodic = periodic,
+                           .outside = morph_phases_outside(&labels->phases)};
     morph_open_pores open;
     morph_error *error = morph_open_pores_find(labels, periodic, summary, &open);
     if (!error)
@@ -28,18 +31,29 @@ void morph_pores_release(morph_pores *pores) {
     morph_pool_release(&pores->pool);
 }
 
-/* The share of the way to the solid voxel behind that face at which the wall lies. */
-static float wall_distance(const morph_pores *pores, const morph_batch *batch, int i, int face) {
+static int64_t voxel_behind(const morph_pores *pores, const morph_batch *batch, int i, int face) {
     const int32_t *size = pores->grid.layout.size;
     const int64_t stride[3] = {1, size[0], (int64_t)size[0] * size[1]};
-    const int64_t here = morph_batch_voxel(&pores->grid, batch, i);
     const int64_t steps =
         morph_batch_on_edge(&pores->grid, batch, i, face) ? 1 - size[face / 2] : 1;
-    return morph_wall_fraction(&pores->options->walls, here,
-                               here + (face % 2 ? steps : -steps) * stride[face / 2]);
+    return morph_batch_voxel(&pores->grid, batch, i) +
+           (face % 2 ? steps : -steps) * stride[face / 2];
 }
 
-/* No heat is conducted through the faces of a scan. */
+/* One over the distance to the wall behind that face. */
+static float wall_conductance(const morph_pores *pores, const morph_batch *batch, int i, int face) {
+    const morph_walls *walls = &pores->options->walls;
+    if (pores->outside < 0 && !walls->field)
+        return 2;
+    const int64_t behind = voxel_behind(pores, batch, i, face);
+    if (morph_labels_voxels(pores->labels)[behind] == pores->outside)
+        return 0;
+    return walls->field
+               ? 1 / morph_wall_fraction(walls, morph_batch_voxel(&pores->grid, batch, i), behind)
+               : 2;
+}
+
+/* No heat is conducted through the faces of a scan, or through a sleeve. */
 static void describe(const void *context, const morph_batch *batch,
                      morph_conductances *conductances) {
     const morph_pores *pores = context;
@@ -49,8 +63,7 @@ static void describe(const void *context, const morph_batch *batch,
         for (int i = 0; i < batch->count; i++)
             if (batch->neighbour[face][i] == MORPH_NO_NODE &&
                 !(sealed && morph_batch_on_edge(&pores->grid, batch, i, face)))
-                shunt[i] +=
-                    pores->options->walls.field ? 1 / wall_distance(pores, batch, i, face) : 2;
+                shunt[i] += wall_conductance(pores, batch, i, face);
     }
     memcpy(pores->wall + batch->first, shunt, (size_t)batch->count * sizeof *shunt);
 }

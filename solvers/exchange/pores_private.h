@@ -25,6 +25,7 @@ typedef struct {
     const morph_labels *labels;
     const morph_solve_options *options;
     bool periodic;
+    int outside; /* that phase, or -1 */
     morph_grid grid;
     morph_stream stream[3];
     morph_multigrid *conduction;

@@ -26,7 +26,7 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
     if (error)
         return error;
     summary->tolerance = fmax(summary->tolerance, MORPH_FLOW_LEAST_TOLERANCE);
-    if (summary->porosity == 1 && options->boundary != MORPH_FLOW_TUBE)
+    if (summary->porosity == 1 && summary->outside == 0 && options->boundary != MORPH_FLOW_TUBE)
         return morph_fail(MORPH_BAD_DATA,
                           "the sample has no solid, so its permeability is infinite; "
                           "check the threshold, or name the pore with --pore");
@@ -126,16 +126,17 @@ static morph_error *find_flow(job *j, int axis, double tolerance, morph_stokes_r
 
 static void record(job *j, int axis, const morph_stokes_run *run) {
     const morph_flow_means *means = &run->means;
+    const double section = j->flow->summary.section[axis];
     for (int row = 0; row < 3; row++) {
         const int a = j->stokes.grid.axis[row];
         /* The same flux crosses every layer, and that of the whole box is known best. */
-        j->velocity.entry[row][axis] = row == axis ? means->flux : means->velocity[a];
+        j->velocity.entry[row][axis] = (row == axis ? means->flux : means->velocity[a]) / section;
         j->fall.entry[row][axis] = -means->gradient[a];
-        j->velocity_error.entry[row][axis] = run->velocity_error[a];
+        j->velocity_error.entry[row][axis] = run->velocity_error[a] / section;
         j->fall_error.entry[row][axis] = run->gradient_error[a];
     }
     j->flow->permeability[axis] = j->flow->directional[axis] =
-        MORPH_LATTICE_VISCOSITY * means->flux / j->fall.entry[axis][axis];
+        MORPH_LATTICE_VISCOSITY * j->velocity.entry[axis][axis] / j->fall.entry[axis][axis];
     j->flow->tortuosity[axis] = means->speed / means->velocity[j->stokes.axis];
     morph_require_physics(j->flow->directional[axis] > 0, &j->flow->summary.axis[axis]);
 }

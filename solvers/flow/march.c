@@ -34,6 +34,7 @@ static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box,
                                                [MORPH_EDGE_MIRROR] = LATTICE_MIRROR,
                                                [MORPH_EDGE_WALL] = LATTICE_WALL};
     const morph_flow_march_options *march = job->march;
+    const double section = job->marched->flow.summary.section[box->axis];
     morph_fluid_problem problem = {.box.voxels = box->fluid,
                                    .axis = box->axis,
                                    .reversed = march->reversed,
@@ -53,7 +54,7 @@ static morph_fluid_problem pose(const flow_job *job, const morph_flow_box *box,
     }
     if (march->reynolds > 0) {
         problem.drive = DRIVE_SPEED;
-        problem.strength = march->reynolds / job->marched->length;
+        problem.strength = march->reynolds * section / job->marched->length;
     } else if (march->density > 0) {
         problem.drive = DRIVE_GRADIENT;
         problem.strength = job->gradient;
@@ -73,7 +74,8 @@ static morph_error *march_axis(void *context, const morph_flow_box *box, double 
     morph_flow_run *run = &job->marched->run[box->axis];
     *run = (morph_flow_run){.tau = outcome.tau,
                             .mach = outcome.mach,
-                            .reynolds = outcome.mean_reynolds * job->marched->length,
+                            .reynolds = outcome.mean_reynolds * job->marched->length /
+                                        job->marched->flow.summary.section[box->axis],
                             .voxel_reynolds = outcome.peak_reynolds};
     morph_flow_vorticity(box, state->data, job->marched->length, run);
     return NULL;

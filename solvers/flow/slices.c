@@ -57,6 +57,9 @@ morph_error *morph_flow_slices_solve(const morph_labels *labels, const morph_flo
         return morph_fail(
             MORPH_BAD_USAGE,
             "the slice method takes neither MPI nor walls between voxel centres; leave them out");
+    if (morph_phases_sample_share(&labels->phases) < 1)
+        return morph_fail(MORPH_BAD_DATA, "the slice method needs a sample that fills its box; cut "
+                                          "one with morph-crop --inscribed");
     morph_flow_options flat = *options;
     flat.solve.fields = (morph_field_sink){0};
     slices->convergence = (morph_convergence){.converged = true};

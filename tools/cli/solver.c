@@ -15,12 +15,14 @@ static const char AXIS_MARK[] = "{axis}";
  * plan with, as its need is only an estimate. */
 static const double PROGRAM_BYTES = 6e6, MEMORY_SHARE = 0.75;
 
-static int axis_choice = ALL_AXES;
+static int axis_choice = ALL_AXES, field_axis;
 static bool refine, smooth_walls;
 static int64_t refine_factor = 2;
 static double refine_gigabytes = INFINITY;
 static const char *grey_path;
 static morph_volume surface;
+static bool is_trimmed;
+static morph_box trimmed;
 
 const cli_option cli_solver_options[] = {
     {"--axis", "AXIS", "the direction to solve along (default all)",
@@ -137,6 +139,49 @@ static void check_usage(void) {
                         "process; run them without MPI, on a part cut with morph-crop");
 }
 
+/* Blank layers before or after a sample would keep it from the faces of the box. */
+static void drop_blank_layers(morph_labels *labels, morph_extent extent) {
+    const morph_header *header = &labels->volume.header;
+    morph_box *box = &extent.box;
+    for (int axis = 0; axis < 3; axis++)
+        if (!morph_extent_is_prism(&extent, axis) || box->to[axis] - box->from[axis] < 2) {
+            box->from[axis] = 0;
+            box->to[axis] = header->size[axis];
+        }
+    for (int axis = 0; axis < 3; axis++)
+        is_trimmed |= box->to[axis] - box->from[axis] < header->size[axis];
+    if (!is_trimmed)
+        return;
+    trimmed = *box;
+    morph_labels part;
+    cli_check(morph_labels_crop(labels, box, &part));
+    if (surface.data && !memcmp(surface.header.size, header->size, sizeof header->size)) {
+        morph_volume whole = surface;
+        cli_check(morph_volume_crop(&whole, box, &surface));
+        morph_volume_release(&whole);
+    }
+    morph_labels_release(labels);
+    *labels = part;
+}
+
+static void choose_field_axis(const morph_extent *extent) {
+    while (axis_choice == ALL_AXES && field_axis < 2 && !morph_extent_is_prism(extent, field_axis))
+        field_axis++;
+    for (int kind = MORPH_SCALAR_FIELD; kind <= MORPH_VECTOR_FIELD && field_axis > 0; kind++) {
+        bool *wanted = cli_solver.options.fields.wanted[kind];
+        if (wanted[0] && !wanted[1]) {
+            wanted[0] = false;
+            wanted[field_axis] = true;
+        }
+    }
+}
+
+static void note_trimming(morph_result *result) {
+    morph_result_integers(result, "sample.from", trimmed.from, 3);
+    morph_result_integers(result, "sample.to", trimmed.to, 3);
+    morph_result_note(result, "the layers that hold no sample were left out, also of the fields");
+}
+
 void cli_solver_load(morph_labels *labels, bool periodic) {
     morph_solve_options *options = &cli_solver.options;
     check_usage();
@@ -154,6 +199,11 @@ void cli_solver_load(morph_labels *labels, bool periodic) {
     }
     if (grey_path)
         read_grey_walls(labels);
+    morph_extent extent;
+    cli_check(morph_extent_measure(labels, options->team, &extent));
+    if (!options->team)
+        drop_blank_layers(labels, extent);
+    choose_field_axis(&extent);
     options->walls.field = surface.data ? &surface : NULL;
 }
 
@@ -186,12 +236,14 @@ int cli_solver_finish(morph_result *result, morph_labels *labels, bool converged
     for (int kind = MORPH_SCALAR_FIELD; kind <= MORPH_VECTOR_FIELD && !cli_solver.memory_only;
          kind++)
         if (cli_solver.field_path[kind] && axis_choice == ALL_AXES &&
-            !cli_solver.options.fields.wanted[kind][1])
+            !strstr(cli_solver.field_path[kind], AXIS_MARK))
             morph_result_note(
                 result,
-                "a field is that of the run along x; put %s in its file's name to get one "
+                "a field is that of the run along %s; put %s in its file's name to get one "
                 "for each axis",
-                AXIS_MARK);
+                morph_axis_names[field_axis], AXIS_MARK);
+    if (is_trimmed)
+        note_trimming(result);
     morph_labels_release(labels);
     morph_volume_release(&surface);
     if (cli_ranks_is_first())

@@ -35,8 +35,7 @@ static void read_pages(reading *r, int64_t from, int64_t to,
 
 static morph_error *count_page(reading *r, int64_t z, const void *slice) {
     morph_phases found = {0};
-    cli_check_input(morph_phases_tally(&found, r->header, &cli.labels, slice,
-                                       r->header->size[0] * r->header->size[1]));
+    cli_check_input(morph_phases_tally_page(&found, r->header, &cli.labels, z, slice));
     if (r->count + found.count > r->room) {
         r->room = 2 * r->room + MORPH_MAX_PHASES;
         r->tallies = morph_pool_resize(&r->pool, r->tallies, r->room, sizeof *r->tallies);
@@ -48,6 +47,8 @@ static morph_error *count_page(reading *r, int64_t z, const void *slice) {
 
 static int phase_of(const morph_phases *phases, int64_t label) {
     int p = 0;
+    for (int m = 0; m < phases->merged_count; m++)
+        label = phases->merged[m].label == label ? phases->merged[m].into : label;
     while (phases->phase[p].label != label)
         p++;
     return p;
@@ -109,6 +110,8 @@ static morph_error *number_page(reading *r, int64_t z, const void *slice) {
     morph_phases_number(&r->labels->phases, r->header->type, slice,
                         morph_volume_slice(&r->labels->volume, z - r->first_page),
                         r->header->size[0] * r->header->size[1]);
+    morph_phases_mask_page(&r->labels->phases, cli.labels.mask, z,
+                           morph_volume_slice(&r->labels->volume, z - r->first_page));
     return NULL;
 }
 

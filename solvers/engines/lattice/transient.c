@@ -1,6 +1,7 @@
 #include "solvers/engines/lattice/transient.h"
 
 #include "solvers/engines/lattice/medium_internal.h"
+#include "solvers/engines/voxel/solve_internal.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,7 +11,8 @@ typedef struct {
     morph_transient *result;
     morph_medium_problem problem;
     morph_medium medium;
-    double voxel; /* its edge */
+    double voxel;   /* its edge */
+    double section; /* the sample's share of a face */
     int64_t last_step, curve_points, points;
 } transient_run;
 
@@ -56,7 +58,7 @@ static int64_t snapshot_step(const transient_run *run, int index) {
 static void record_point(transient_run *run) {
     morph_medium *medium = &run->medium;
     const int64_t *size = run->problem.size;
-    const double face_voxels = (double)size[0] * size[1] * size[2] / size[run->problem.axis];
+    const double face_voxels = run->section * size[0] * size[1] * size[2] / size[run->problem.axis];
     const double amount = medium->least_capacity * run->voxel / face_voxels;
     const double content = morph_medium_observe(medium).content, dt = run->result->time_step;
     run->result->curve[run->points++] =
@@ -158,6 +160,16 @@ static morph_error *check_options(const morph_header *header,
     return morph_medium_check(header, options->diagonals, options->factor);
 }
 
+static morph_error *find_section(const morph_labels *labels, transient_run *run) {
+    const int axis = run->options->axis;
+    morph_solve_summary summary = {.dimensions = morph_header_dimensions(&labels->volume.header)};
+    memcpy(summary.size, run->problem.size, sizeof summary.size);
+    summary.solved[axis] = true;
+    morph_error *error = morph_sleeve_fit(labels, NULL, &summary);
+    run->section = summary.section[axis];
+    return error;
+}
+
 morph_error *morph_transient_march(const morph_labels *labels,
                                    const morph_transient_options *options,
                                    morph_transient *transient) {
@@ -177,6 +189,7 @@ morph_error *morph_transient_march(const morph_labels *labels,
     *transient = (morph_transient){0};
     morph_error *error = check_options(header, options);
     if (error || (error = morph_header_cubic_voxel(header, &run.voxel)) ||
+        (error = find_section(labels, &run)) ||
         (error = morph_volume_create(&field, &transient->field)))
         return error;
     run.voxel = run.voxel > 0 ? run.voxel : 1;

@@ -32,7 +32,9 @@ morph_error *morph_solve_begin(const morph_labels *labels, const morph_solve_opt
     morph_error *error = morph_header_cubic_voxel(&whole, &summary->voxel_size);
     if (!error && options->walls.field)
         error = morph_walls_check(&options->walls, labels);
-    return error ? error : choose_axes(options, summary);
+    if (!error)
+        error = choose_axes(options, summary);
+    return error ? error : morph_sleeve_fit(labels, options->team, summary);
 }
 
 morph_goal morph_solve_goal(const morph_solve_options *options, double tolerance, int64_t spent,
@@ -111,6 +113,7 @@ void morph_solve_describe(const morph_solve_summary *summary, morph_result *resu
         morph_result_text(result, "voxel_size", NULL);
     morph_result_axis_flags(result, "percolates", summary->percolates, summary->solved);
     morph_describe_convergence(morph_solve_convergence(summary), result);
+    morph_sleeve_describe(summary, result);
     for (int axis = 0; axis < 3; axis++)
         if (summary->solved[axis] && !summary->percolates[axis])
             morph_result_note(result,

@@ -4,6 +4,7 @@
 
 #include "libmorph/core/progress.h"
 #include "libmorph/core/team.h"
+#include "libmorph/morphology/extent.h"
 #include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 #include "solvers/engines/iteration/convergence.h"
@@ -52,6 +53,12 @@ typedef struct {
     bool solved[3];     /* the axes asked for */
     bool percolates[3]; /* of those, the ones with a path; the others give 0 */
     morph_convergence axis[3];
+    /* The outside of the sample is a sealed sleeve, and results are divided by `section`, the
+     * sample's share of the box's cross-section. Fields are not. */
+    double outside; /* its share of the box */
+    double section[3];
+    bool meaningless[3]; /* asked for, but not solved, as the sample is no prism along it */
+    morph_extent extent;
 } morph_solve_summary;
 
 /* Checks the options against the labels, and fills in all but `percolates` and `axis`. */

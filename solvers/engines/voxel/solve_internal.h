@@ -9,6 +9,12 @@
 morph_goal morph_solve_goal(const morph_solve_options *options, double tolerance, int64_t spent,
                             const char *stage);
 
+/* Finds the sample's cross-sections, and unmarks the solved axes that have none. Fails if that
+ * leaves none, or takes one that was asked for by name. */
+morph_error *morph_sleeve_fit(const morph_labels *labels, const morph_team *team,
+                              morph_solve_summary *summary);
+void morph_sleeve_describe(const morph_solve_summary *summary, morph_result *result);
+
 /* "along x", and so on. */
 const char *morph_stage_along(int axis);
 
