@@ -32,6 +32,8 @@ int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
     if (!cli_given("--degree"))
         cli_usage_error("the degree of hydration is missing; give one, such as --degree 0.5");
+    if (cli.mask_path || cli.labels.outside)
+        cli_usage_error("a field has no outside; mark it afterwards with morph-convert --mask");
     double fractions[3];
     cli_check(morph_paste_fractions(&paste, fractions));
     cli_check_volume_path(cli.output);

@@ -1,4 +1,5 @@
 #include "libmorph/image/survey.h"
+#include "libmorph/morphology/extent.h"
 #include "tools/cli/cli.h"
 
 #include <inttypes.h>
@@ -52,8 +53,10 @@ static void describe_phases(morph_result *result, const morph_phases *phases) {
         snprintf(key + stem, sizeof key - (size_t)stem, "voxels");
         morph_result_integer(result, key, phase->voxels);
         snprintf(key + stem, sizeof key - (size_t)stem, "fraction");
-        morph_result_number(result, key, morph_phases_fraction(phases, p), "1");
+        if (p != morph_phases_outside(phases))
+            morph_result_number(result, key, morph_phases_fraction(phases, p), "1");
     }
+    morph_sample_describe(phases, result);
 }
 
 static void describe_values(morph_result *result, morph_reader *reader) {
@@ -62,7 +65,13 @@ static void describe_values(morph_result *result, morph_reader *reader) {
     morph_slices *slices;
     morph_survey survey;
     cli_check(morph_slices_of_reader(reader, &slices));
+    const bool marks = cli.mask_path || cli.labels.outside;
+    if (marks && !cli_mark_slices(&slices)) {
+        cli_mask_slices(&slices);
+        cli.labels = (morph_label_options){0};
+    }
     cli_check(morph_slices_survey(slices, &cli.labels, cli_progress(), &survey));
+    cli_check_pore(&survey.phases, morph_slices_header(slices));
     morph_slices_close(slices);
     morph_result_number(result, "min", survey.min, unit);
     morph_result_number(result, "max", survey.max, unit);

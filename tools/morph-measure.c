@@ -1,7 +1,7 @@
 #include "libmorph/core/text.h"
-#include "libmorph/morphology/clusters.h"
 #include "libmorph/morphology/correlation.h"
 #include "libmorph/morphology/orientation.h"
+#include "libmorph/morphology/sample_clusters.h"
 #include "libmorph/morphology/surface.h"
 #include "tools/cli/region.h"
 
@@ -66,10 +66,7 @@ static void write_clusters(morph_csv *csv, const void *context) {
 
 static void add_clusters(morph_result *result, const morph_region *region,
                          morph_clusters *clusters) {
-    const morph_cluster_options joined = {
-        .member = region->member, .periodic = {periodic, periodic, periodic && dimensions == 3}};
-    cli_check(morph_clusters_find(morph_labels_voxels(region->labels),
-                                  morph_region_header(region)->size, &joined, clusters));
+    cli_check(morph_region_clusters(region, periodic, clusters));
     const double total = (double)morph_region_voxels(region);
     double largest = 0, spanning[3] = {0};
     for (int32_t i = 0; i < clusters->count; i++) {

@@ -1,4 +1,5 @@
 #include "libmorph/image/grey_porosity.h"
+#include "libmorph/morphology/extent.h"
 #include "libmorph/morphology/porosity.h"
 #include "libmorph/result/csv.h"
 #include "tools/cli/cli.h"
@@ -30,7 +31,8 @@ static const cli_tool tool = {
     .name = "morph-porosity",
     .summary = "total, open and closed porosity, percolation and profiles",
     .description =
-        "Pore voxels are joined by faces. Open pores touch a face of the box; an axis percolates "
+        "Pore voxels are joined by faces. Open pores touch the outside or a face of the box; an "
+        "axis percolates "
         "if one cluster touches both of its faces.\n"
         "--histogram needs no threshold: it reads each grey value as a mixture of pore and solid "
         "(Taud et al. 2005), and assumes that the far end of the grey scale is the pure minor "
@@ -133,8 +135,18 @@ static morph_result *describe(const morph_labels *labels) {
     morph_result_axes(result, "percolating_porosity", spanning, present, "1");
     morph_result_integer(result, "pore_clusters", porosity.clusters);
     for (int p = 0; p < labels->phases.count; p++)
-        morph_result_member(result, "fractions", labels->phases.phase[p].name,
-                            morph_phases_fraction(&labels->phases, p), "1");
+        if (p != morph_phases_outside(&labels->phases))
+            morph_result_member(result, "fractions", labels->phases.phase[p].name,
+                                morph_phases_fraction(&labels->phases, p), "1");
+    morph_extent extent;
+    cli_check(morph_extent_measure(labels, NULL, &extent));
+    morph_sample_describe(&labels->phases, result);
+    if (morph_phases_sample_share(&labels->phases) < 1)
+        morph_result_axis_flags(result, "sample.prism",
+                                (bool[]){morph_extent_is_prism(&extent, 0),
+                                         morph_extent_is_prism(&extent, 1),
+                                         morph_extent_is_prism(&extent, 2)},
+                                present);
     return result;
 }
 

@@ -124,6 +124,7 @@ int main(int argc, char **argv) {
     cli_check(morph_slices_make_finite(&slices, NAN));
     if (!as_grey)
         cli_check(morph_slices_phases(slices, &cli.labels, &phases));
+    cli_check_pore(&phases, morph_slices_header(slices));
     if (rescales)
         cli_check(morph_slices_rescale(&slices, &phases, step));
     if (direction.count > 0 || cli_given("--rotate"))

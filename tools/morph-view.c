@@ -1,8 +1,10 @@
 #include "libmorph/core/text.h"
+#include "libmorph/image/outside.h"
 #include "libmorph/view/view.h"
 #include "tools/cli/cli.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static morph_view_options view;
@@ -29,11 +31,14 @@ static const cli_option options[] = {
     {"--3d", NULL, "draw a shaded view of the solid, or of a field", CLI_FLAG(&view.in_3d)},
     {"--camera", "AZIMUTH,ELEVATION",
      "with --3d: look from these angles in degrees (default -58,24)", CLI_NUMBERS(&camera, "1")},
-    {"--phase", "NAME_OR_LABEL", "with --3d: draw only this phase, such as pore",
+    {"--phase", "NAME_OR_LABEL", "with --3d: draw only these phases, such as pore or 1,2",
      CLI_TEXT(&view.phase)},
     {"--outline", "FILE", "draw the boundaries of these labels over the slices",
      CLI_TEXT(&outline_path)},
-    {"--mask", "FILE", "hide the field in the solid of these labels", CLI_TEXT(&mask_path)},
+    {"--mask", "FILE",
+     "hide a field or a scan in the solid of these labels; of labels, show as outside what is 0 "
+     "here",
+     CLI_TEXT(&mask_path)},
     {"--deform", "FILE", "move the slices' voxels by this displacement field",
      CLI_TEXT(&displacement_path)},
     {"--magnify", "FACTOR", "multiply that displacement by FACTOR (default: enough to see)",
@@ -98,10 +103,40 @@ static morph_slices **open_beside(const char *path, source *opened) {
     return &opened->slices;
 }
 
+/* A file that names its pore is labels, whose solid hides the input. Beside labels, any other is
+ * the mask of the sample, as it is for every tool. */
+static bool masks_the_sample(morph_slices *slices) {
+    morph_phases phases;
+    if (!mask_path || is_stream(mask_path) ||
+        morph_header_note(morph_slices_header(slices), "quantity"))
+        return false;
+    cli_check(morph_slices_phases(slices, &cli.labels, &phases));
+    struct stat status;
+    if (phases.count == 0 || stat(mask_path, &status) != 0 || S_ISFIFO(status.st_mode))
+        return false;
+    morph_reader *reader;
+    cli_check(morph_reader_open(mask_path, NULL, &reader));
+    const morph_header *header = morph_reader_header(reader);
+    const bool is_mask = !morph_header_names_phases(header) || morph_header_has_outside(header);
+    morph_reader_close(reader);
+    return is_mask;
+}
+
+static void mark_outside(morph_slices **slices) {
+    if (masks_the_sample(*slices)) {
+        cli.mask_path = mask_path;
+        mask_path = NULL;
+        cli_read_mask(morph_slices_header(*slices));
+    }
+    if ((cli.mask_path || cli.labels.outside) && !cli_mark_slices(slices)) {
+        cli_mask_slices(slices);
+        cli.labels.outside = NULL;
+    }
+}
+
 int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
     check_usage();
-    view.labels = cli.labels;
     view.palette = palette < 0 ? MORPH_PALETTE_AUTO : MORPH_PALETTE_GREY + palette;
     view.has_range = range.count > 0;
     memcpy(view.range, range.value, sizeof view.range);
@@ -111,6 +146,8 @@ int main(int argc, char **argv) {
 
     source sources[4] = {{.reader = cli_open_input()}};
     cli_check(morph_slices_of_reader(sources[0].reader, &sources[0].slices));
+    mark_outside(&sources[0].slices);
+    view.labels = cli.labels;
     view.outline = open_beside(outline_path, &sources[1]);
     view.mask = open_beside(mask_path, &sources[2]);
     view.displacement = open_beside(displacement_path, &sources[3]);

@@ -2,8 +2,10 @@
 
 #include "libmorph/image/bin_private.h"
 #include "libmorph/image/crop.h"
+#include "libmorph/image/outside.h"
 #include "libmorph/image/slices_internal.h"
 #include "libmorph/image/tally_private.h"
+#include "libmorph/volume/names_internal.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -167,12 +169,28 @@ static morph_error *fit_blocks(const int64_t factor[3], morph_header *header, in
     return NULL;
 }
 
+/* The labels of one phase must vote together. */
+static morph_error *merge_labels(morph_slices **slices) {
+    int pores = 0, outsides = 0;
+    int64_t label;
+    for (const char *key = NULL, *name;
+         morph_header_next_phase(&(*slices)->header, &key, &label, &name);) {
+        pores += strcmp(name, "pore") == 0;
+        outsides += strcmp(name, MORPH_OUTSIDE_NAME) == 0;
+    }
+    return pores > 1 || outsides > 1 ? morph_slices_label_outside(slices, NULL, &(morph_phases){0})
+                                     : NULL;
+}
+
 morph_error *morph_slices_bin(morph_slices **slices, const int64_t factor[3],
                               morph_bin_method method, const morph_label_options *options) {
     binning job = {.method = method};
+    morph_error *error = method == MORPH_BIN_MEAN ? NULL : merge_labels(slices);
+    if (error)
+        return error;
     morph_header header = (*slices)->header;
     const int64_t *size = (*slices)->header.size, *used = job.blocks.factor;
-    morph_error *error = fit_blocks(factor, &header, job.blocks.factor);
+    error = fit_blocks(factor, &header, job.blocks.factor);
     if (error || used[0] * used[1] * used[2] == 1)
         return morph_error_context(error, "%s", (*slices)->name);
     morph_operation operation = {&header, bin_slice, &job, sizeof job, {0}};

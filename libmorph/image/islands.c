@@ -1,7 +1,7 @@
 /* Removal of enclosed clusters of solid or of pore. */
 #include "libmorph/image/filter.h"
 #include "libmorph/image/numbering_internal.h"
-#include "libmorph/morphology/clusters.h"
+#include "libmorph/morphology/sample_clusters.h"
 
 #include <string.h>
 
@@ -14,12 +14,12 @@ typedef struct {
 static morph_error *remove_enclosed(morph_labels *labels, const void *context) {
     const removal *which = context;
     const morph_header *header = &labels->volume.header;
-    bool member[MORPH_MAX_PHASES];
-    for (int p = 0; p < MORPH_MAX_PHASES; p++)
-        member[p] = (p != MORPH_PORE) == which->solid;
+    const int outside = morph_phases_outside(&labels->phases);
+    morph_region region = {.labels = labels};
+    for (int p = 0; p < labels->phases.count; p++)
+        region.member[p] = p != outside && (p != MORPH_PORE) == which->solid;
     morph_clusters clusters;
-    morph_error *error = morph_clusters_find(morph_labels_voxels(labels), header->size,
-                                             &(morph_cluster_options){.member = member}, &clusters);
+    morph_error *error = morph_region_clusters(&region, false, &clusters);
     if (error)
         return error;
     for (int64_t row = 0; row < header->size[1] * header->size[2]; row++)

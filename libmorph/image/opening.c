@@ -21,6 +21,7 @@ typedef struct {
     int chord_count, reach;
     uint8_t flip; /* 255 to take the smallest value */
     uint8_t *spare;
+    int outside; /* that phase, which takes no part and stays; or -1 */
 } sweeping;
 
 static int64_t plane_size(const morph_slices *slices) {
@@ -32,12 +33,15 @@ static bool is_first_pass(const morph_slices *slices) {
 }
 
 static void keep_planes(const morph_slices *slices, const void *slice, void *plane) {
-    const uint8_t flip = ((const sweeping *)slices->state)->flip, *values = slice;
+    const sweeping *state = slices->state;
+    const uint8_t flip = state->flip, *values = slice;
     const int64_t count = plane_size(slices);
     uint8_t *kept = plane;
     for (int64_t i = 0; i < count; i++)
         kept[i] = values[i] ^ flip;
     memcpy(kept + count, is_first_pass(slices) ? values : values + count, (size_t)count);
+    for (int64_t i = 0; state->outside >= 0 && i < count; i++)
+        kept[i] = kept[count + i] == state->outside ? 0 : kept[i];
 }
 
 MORPH_VECTORIZED static void take_larger(uint8_t *restrict largest, const uint8_t *restrict row,
@@ -86,6 +90,8 @@ static morph_error *sweep_slice(morph_slices *slices, int64_t z, void *slice) {
         for (int64_t i = 0; i < count; i++)
             result[i] =
                 ((result[i] != MORPH_PORE) & (original[i] != MORPH_PORE)) ? original[i] : result[i];
+    for (int64_t i = 0; state->outside >= 0 && i < count; i++)
+        result[i] = original[i] == state->outside ? original[i] : result[i];
     return NULL;
 }
 
@@ -93,7 +99,8 @@ static int longest_first(const void *a, const void *b) {
     return ((const chord *)b)->half - ((const chord *)a)->half;
 }
 
-static morph_error *push_sweep(morph_slices **slices, double radius, bool smallest, bool first) {
+static morph_error *push_sweep(morph_slices **slices, int outside, double radius, bool smallest,
+                               bool first) {
     morph_header header = (*slices)->header;
     header.components = first ? 2 : 1;
     /* A radius given as a length must not miss a whole number of voxels by rounding. */
@@ -107,7 +114,8 @@ static morph_error *push_sweep(morph_slices **slices, double radius, bool smalle
                       0,
                       reach,
                       smallest ? 255 : 0,
-                      MORPH_NEW(&pool, uint8_t, count)};
+                      MORPH_NEW(&pool, uint8_t, count),
+                      outside};
     for (int dz = -depth; dz <= depth && state.chords; dz++)
         for (int dy = -reach; dy <= reach; dy++)
             if (dy * dy + dz * dz <= square)
@@ -127,9 +135,9 @@ static morph_error *open_or_close(morph_slices **slices, const morph_phases *pha
     const morph_type type = (*slices)->header.type;
     morph_error *error = morph_slices_number(slices, phases);
     if (!error)
-        error = push_sweep(slices, radius, opens, true);
+        error = push_sweep(slices, morph_phases_outside(phases), radius, opens, true);
     if (!error)
-        error = push_sweep(slices, radius, !opens, false);
+        error = push_sweep(slices, morph_phases_outside(phases), radius, !opens, false);
     return error ? error : morph_slices_label(slices, phases, type);
 }
 

@@ -174,13 +174,11 @@ static morph_type type_for(const morph_header *header, const morph_phases *phase
 }
 
 morph_error *morph_slices_label_outside(morph_slices **slices, const morph_label_options *options,
-                                        bool *is_grey) {
-    morph_phases phases;
-    morph_error *error = morph_slices_phases(*slices, options, &phases);
-    *is_grey = !error && phases.count == 0;
-    if (error || *is_grey)
+                                        morph_phases *phases) {
+    morph_error *error = morph_slices_phases(*slices, options, phases);
+    if (error || phases->count == 0)
         return error;
-    const morph_type type = type_for(&(*slices)->header, &phases);
-    error = morph_slices_number_within(slices, &phases, options->mask);
-    return error ? error : morph_slices_label(slices, &phases, type);
+    const morph_type type = type_for(&(*slices)->header, phases);
+    error = morph_slices_number_within(slices, phases, options ? options->mask : NULL);
+    return error ? error : morph_slices_label(slices, phases, type);
 }

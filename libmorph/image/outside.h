@@ -19,9 +19,10 @@ MORPH_MUST_USE morph_error *morph_slices_mask_values(morph_slices **slices, cons
 bool morph_header_has_outside(const morph_header *header);
 
 /* Of labels: names every phase in the header as `options` choose, and stores the label of the phase
- * "outside" wherever their mask says so. A grey volume is left alone, and `*is_grey` says so. */
+ * "outside" wherever their mask says so. `phases` gets them as morph_slices_phases() does, and
+ * has none for a grey volume, which is left alone. */
 MORPH_MUST_USE morph_error *morph_slices_label_outside(morph_slices **slices,
                                                        const morph_label_options *options,
-                                                       bool *is_grey);
+                                                       morph_phases *phases);
 
 #endif

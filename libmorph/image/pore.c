@@ -3,7 +3,11 @@
 #include "libmorph/image/slices_internal.h"
 #include "libmorph/volume/names_internal.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+/* Of the sample, beside two other phases or more. */
+static const double STRAY_SHARE = 1e-3;
 
 static bool find_phase(const morph_header *header, const char *name, int64_t *label) {
     for (const char *key = NULL, *value; morph_header_next_phase(header, &key, label, &value);)
@@ -33,4 +37,22 @@ morph_error *morph_slices_choose_pore(morph_slices *slices, const char *name_or_
     for (int i = 0; i < count && !error; i++)
         error = morph_header_name_phase(header, labels[i], "pore");
     return error;
+}
+
+void morph_pore_warn(const morph_phases *phases, const morph_header *header,
+                     const morph_label_options *options, morph_result *remarks) {
+    const int outside = morph_phases_outside(phases);
+    if ((options && options->pore) || morph_header_names_phases(header) ||
+        phases->count - (outside >= 0) < 3 ||
+        morph_phases_fraction(phases, MORPH_PORE) >= STRAY_SHARE)
+        return;
+    int next = 1;
+    while (next < phases->count - 1 && morph_phases_fraction(phases, next) < STRAY_SHARE)
+        next++;
+    const morph_phase *pore = &phases->phase[MORPH_PORE];
+    morph_result_warn(remarks,
+                      "the lowest label, %" PRId64 ", is taken for the pore, but only %" PRId64
+                      " voxels hold it; if they are stray, give --pore %" PRId64 ", and if not, "
+                      "--pore %" PRId64,
+                      pore->label, pore->voxels, phases->phase[next].label, pore->label);
 }

@@ -65,10 +65,9 @@ static void add_any(totals *seen, const void *values, int64_t voxels) {
     }
 }
 
-static void add_slice(totals *seen, const void *slice) {
+static void add_values(totals *seen, const void *slice, int64_t voxels) {
     const morph_header *header = seen->header;
-    const int64_t voxels = header->size[0] * header->size[1];
-    const int64_t voxel_bytes = morph_header_slice_bytes(header) / voxels;
+    const int64_t voxel_bytes = header->components * (int64_t)morph_type_size(header->type);
     const bool quick =
         header->components == 1 && (header->type == MORPH_U8 || header->type == MORPH_U16);
     const int64_t batch = quick ? INTEGER_BATCH : BATCH;
@@ -82,8 +81,27 @@ static void add_slice(totals *seen, const void *slice) {
         else
             add_u16(seen, values, count);
     }
-    seen->grey =
-        seen->grey || !morph_tally_slice(&seen->survey->phases, header, seen->options, slice);
+}
+
+static morph_error *add_slices(totals *seen, morph_slices *slices, const morph_progress *progress) {
+    const morph_header *header = seen->header;
+    const morph_mask *mask = slices->mask;
+    morph_pool pool = {0};
+    void *packed = mask ? MORPH_NEW(&pool, char, morph_header_slice_bytes(header)) : NULL;
+    morph_error *error = morph_pool_check(&pool);
+    for (int64_t z = 0; z < header->size[2] && !error; z++) {
+        const void *slice;
+        if ((error = morph_slices_get(slices, z, &slice)))
+            break;
+        add_values(seen, mask ? packed : slice,
+                   mask ? morph_mask_gather(mask, z, slice, morph_type_size(header->type), packed)
+                        : header->size[0] * header->size[1]);
+        seen->grey =
+            seen->grey || !morph_tally_slice(&seen->survey->phases, header, seen->options, slice);
+        morph_progress_report(progress, "reading", (double)(z + 1) / (double)header->size[2], NAN);
+    }
+    morph_pool_release(&pool);
+    return error;
 }
 
 morph_error *morph_slices_survey(morph_slices *slices, const morph_label_options *options,
@@ -91,14 +109,9 @@ morph_error *morph_slices_survey(morph_slices *slices, const morph_label_options
     const morph_header *header = &slices->header;
     *survey = (morph_survey){.min = NAN, .max = NAN};
     totals seen = {.header = header, .options = options, .survey = survey};
-    for (int64_t z = 0; z < header->size[2]; z++) {
-        const void *slice;
-        morph_error *error = morph_slices_get(slices, z, &slice);
-        if (error)
-            return error;
-        add_slice(&seen, slice);
-        morph_progress_report(progress, "reading", (double)(z + 1) / (double)header->size[2], NAN);
-    }
+    morph_error *error = add_slices(&seen, slices, progress);
+    if (error)
+        return error;
     long double sum = 0, finite = 0;
     for (int c = 0; c < header->components; c++) {
         survey->component_mean[c] = (double)(seen.sum[c] / seen.finite[c]);

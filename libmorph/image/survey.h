@@ -12,7 +12,8 @@ typedef struct {
     morph_phases phases; /* none if the volume is grey */
 } morph_survey;
 
-/* `options` and `progress` may be NULL. Errors start with the name of the input. */
+/* The range and the means leave out what the mask of the slices does. `options` and `progress` may
+ * be NULL. Errors start with the name of the input. */
 MORPH_MUST_USE morph_error *morph_slices_survey(morph_slices *slices,
                                                 const morph_label_options *options,
                                                 const morph_progress *progress,

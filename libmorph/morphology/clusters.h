@@ -13,6 +13,7 @@ typedef struct {
     int64_t voxels; /* on this member of a team */
     uint8_t faces;  /* bit 2 * axis: touches the low face; bit 2 * axis + 1: the high face */
     uint8_t wraps;  /* bit axis: joins its own periodic image at a shift along that axis */
+    bool exposed;   /* touches the outside of the sample; see sample_clusters.h */
 } morph_cluster;
 
 typedef struct {
@@ -43,9 +44,9 @@ static inline bool morph_cluster_spans(const morph_cluster *cluster, int axis) {
     return (cluster->faces >> 2 * axis & 3) == 3;
 }
 
-/* Whether the cluster touches any face; in 2 `dimensions`, any edge of the page. */
+/* Whether the cluster touches the outside or any face; in 2 `dimensions`, any edge of the page. */
 static inline bool morph_cluster_is_open(const morph_cluster *cluster, int dimensions) {
-    return (cluster->faces & ((1 << 2 * dimensions) - 1)) != 0;
+    return cluster->exposed || (cluster->faces & ((1 << 2 * dimensions) - 1)) != 0;
 }
 
 /* Sets the voxels of every cluster that `chosen` marks to `value`. */

@@ -10,6 +10,8 @@ typedef struct {
     int64_t reach[3];
     bool periodic;
     morph_fourier grid;
+    morph_fourier sample; /* the pairs within the sample, if it does not fill the box */
+    bool has_outside;
 } pair_counts;
 
 /* Voxel pairs whose distance rounds to one whole number. */
@@ -63,6 +65,13 @@ static shell pairs_at(const pair_counts *counts, const int64_t offset[3]) {
     }
     found.distance = sqrt(found.distance);
     found.in_region = fmax(0, morph_fourier_row(&counts->grid, at[1] + padded[1] * at[2])[at[0]]);
+    if (counts->has_outside) {
+        const float pairs = morph_fourier_row(&counts->sample, at[1] + padded[1] * at[2])[at[0]];
+        /* Few pairs are lost in the rounding of the transform. */
+        const bool known = pairs > 1e-3 * morph_fourier_row(&counts->sample, 0)[0];
+        found.pairs = known ? pairs : 0;
+        found.in_region *= known;
+    }
     return found;
 }
 
@@ -135,7 +144,9 @@ static void draw_curves(const pair_counts *counts, double fraction, shell *shell
 morph_error *morph_correlation_measure(const morph_region *region, bool periodic, int64_t reach,
                                        morph_correlation *correlation) {
     *correlation = (morph_correlation){0};
-    pair_counts counts = {.size = morph_region_header(region)->size, .periodic = periodic};
+    pair_counts counts = {.size = morph_region_header(region)->size,
+                          .periodic = periodic,
+                          .has_outside = morph_region_has_outside(region)};
     int64_t padded[3];
     for (int axis = 0; axis < 3; axis++) {
         const int64_t size = counts.size[axis];
@@ -151,8 +162,13 @@ morph_error *morph_correlation_measure(const morph_region *region, bool periodic
     morph_error *error = morph_pool_check(&correlation->pool);
     if (!error)
         error = morph_fourier_create(padded, &pool, &counts.grid);
+    if (!error && counts.has_outside)
+        error = morph_fourier_create(padded, &pool, &counts.sample);
     if (!error) {
+        const morph_region sample = morph_region_of_sample(region->labels);
         count_pairs(region, &counts.grid);
+        if (counts.has_outside)
+            count_pairs(&sample, &counts.sample);
         draw_curves(&counts, morph_region_fraction(region), shells, correlation);
     } else {
         morph_correlation_release(correlation);

@@ -86,6 +86,11 @@ morph_error *morph_extent_measure(const morph_labels *labels, const morph_team *
     return NULL;
 }
 
+void morph_sample_describe(const morph_phases *phases, morph_result *result) {
+    if (morph_phases_sample_share(phases) < 1)
+        morph_result_number(result, "sample.share", morph_phases_sample_share(phases), "1");
+}
+
 morph_error *morph_extent_refuse(int axis) {
     return morph_fail(MORPH_BAD_DATA,
                       "along %s the sample has no two flat faces with one cross-section between "

@@ -3,6 +3,7 @@
 #define MORPH_MORPHOLOGY_EXTENT_H
 
 #include "libmorph/core/team.h"
+#include "libmorph/result/result.h"
 #include "libmorph/volume/labels.h"
 
 /* From this evenness on, a sample is a prism along the axis, with two faces and a cross-section. */
@@ -24,6 +25,9 @@ MORPH_MUST_USE morph_error *morph_extent_measure(const morph_labels *labels, con
 static inline bool morph_extent_is_prism(const morph_extent *extent, int axis) {
     return extent->evenness[axis] >= MORPH_PRISM_EVENNESS;
 }
+
+/* Adds `sample.share`, if some voxels are outside the sample. */
+void morph_sample_describe(const morph_phases *phases, morph_result *result);
 
 /* The refusal of an axis along which the sample is no prism. */
 morph_error *morph_extent_refuse(int axis);

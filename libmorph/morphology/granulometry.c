@@ -4,6 +4,7 @@
 #include "libmorph/core/simd.h"
 #include "libmorph/morphology/balls_private.h"
 #include "libmorph/morphology/distance.h"
+#include "libmorph/morphology/extent.h"
 #include "libmorph/morphology/flood_private.h"
 
 #include <math.h>
@@ -109,16 +110,58 @@ static morph_error *check_request(const morph_region *region, int axis) {
     return NULL;
 }
 
+/* No ball is centred outside the sample, and no voxel there has a size. */
+static void clear_outside(const morph_region *region, morph_volume *map) {
+    const int outside = morph_phases_outside(&region->labels->phases);
+    const int64_t voxels = outside < 0 ? 0 : morph_header_voxels(&map->header);
+    const uint8_t *phase = morph_labels_voxels(region->labels);
+    uint32_t *values = map->data;
+#pragma omp parallel for if (voxels > THREADED_FROM)
+    for (int64_t i = 0; i < voxels; i++)
+        values[i] = phase[i] == outside ? 0 : values[i];
+}
+
+static morph_error *spread_balls(const morph_region *region, uint32_t largest,
+                                 const morph_progress *progress, morph_sizes *sizes) {
+    morph_error *error = morph_balls_spread(&sizes->map, largest, progress);
+    if (error)
+        return error;
+    clear_outside(region, &sizes->map);
+    return finish(sizes, largest, true);
+}
+
+/* Lets any ball pass the blank layers before and after the sample. */
+static morph_error *open_ends(const morph_region *region, int axis, uint32_t largest,
+                              morph_volume *map) {
+    morph_extent extent;
+    morph_error *error = morph_extent_measure(region->labels, NULL, &extent);
+    if (error || !morph_extent_is_prism(&extent, axis))
+        return error ? error : morph_extent_refuse(axis);
+    const int64_t *size = map->header.size, from = extent.box.from[axis], to = extent.box.to[axis];
+    const int64_t stride = axis == 0 ? 1 : axis == 1 ? size[0] : size[0] * size[1];
+    for (int64_t i = 0; to - from < size[axis] && i < morph_header_voxels(&map->header); i++) {
+        const int64_t layer = i / stride % size[axis];
+        if (layer < from || layer >= to)
+            ((uint32_t *)map->data)[i] = largest;
+    }
+    return NULL;
+}
+
 static morph_error *start_with_radii(const morph_region *region, int axis,
                                      const morph_progress *progress, morph_sizes *sizes,
                                      uint32_t *largest) {
     *sizes = (morph_sizes){0};
     morph_progress_report(progress, "distances", 0, NAN);
     morph_error *error = check_request(region, axis);
+    morph_region room = *region;
+    const int outside = morph_phases_outside(&region->labels->phases);
+    if (outside >= 0)
+        room.member[outside] = true;
     if (!error)
-        error = morph_distance_squared(region, &sizes->map);
+        error = morph_distance_squared(&room, &sizes->map);
     if (error)
         return error;
+    clear_outside(region, &sizes->map);
     *largest = largest_of(&sizes->map);
     char name[MORPH_REGION_NAME_SIZE];
     if (*largest >= MORPH_FAR)
@@ -133,9 +176,7 @@ morph_error *morph_local_thickness(const morph_region *region, const morph_progr
                                    morph_sizes *sizes) {
     uint32_t largest = 0;
     morph_error *error = start_with_radii(region, 0, progress, sizes, &largest);
-    if (!error)
-        error = morph_balls_spread(&sizes->map, largest, progress);
-    return released_on(error ? error : finish(sizes, largest, true), sizes);
+    return released_on(error ? error : spread_balls(region, largest, progress, sizes), sizes);
 }
 
 morph_error *morph_intrusion(const morph_region *region, int axis, bool from_far_face,
@@ -144,11 +185,13 @@ morph_error *morph_intrusion(const morph_region *region, int axis, bool from_far
     morph_error *error = start_with_radii(region, axis, progress, sizes, &largest);
     morph_progress_report(progress, "access", 0, NAN);
     if (!error)
+        error = open_ends(region, axis, largest, &sizes->map);
+    if (!error)
         error = morph_flood(&sizes->map, largest, axis, from_far_face, &throat);
     if (!error)
-        error = morph_balls_spread(&sizes->map, largest, progress);
+        clear_outside(region, &sizes->map);
     *critical = 2 * sqrt(throat);
-    return released_on(error ? error : finish(sizes, largest, true), sizes);
+    return released_on(error ? error : spread_balls(region, largest, progress, sizes), sizes);
 }
 
 double morph_capillary_pressure(double diameter, double surface_tension, double contact_angle,
@@ -157,7 +200,7 @@ double morph_capillary_pressure(double diameter, double surface_tension, double 
 }
 
 /* `width` neighbouring lines: counts up along each run, then carries its last count back. Returns
- * the voxels in runs that touch an end. */
+ * the voxels in runs that touch an end of the line, or the outside. */
 static int64_t measure_lines(const morph_region *region, int64_t first, int64_t width,
                              int64_t stride, int64_t length, uint32_t *map) {
     const uint8_t *phase = morph_labels_voxels(region->labels);
@@ -171,6 +214,17 @@ static int64_t measure_lines(const morph_region *region, int64_t first, int64_t 
     int64_t cut = 0;
     for (int64_t i = 0; i < width; i++)
         cut += map[first + i] == length ? length : map[first + i] + map[last + i];
+    const int outside = morph_phases_outside(&region->labels->phases);
+    for (int64_t at = first + stride; outside >= 0 && at <= last; at += stride)
+        for (int64_t i = at; i < at + width; i++) {
+            /* A run that is cut at both ends counts once. */
+            if (phase[i - stride] == outside && map[i] && at + (map[i] - 1) * stride < last)
+                cut += map[i];
+            const int64_t before = phase[i] == outside ? map[i - stride] : 0;
+            if (before && at - before * stride > first &&
+                phase[i - (before + 1) * stride] != outside)
+                cut += before;
+        }
     return cut;
 }
 

@@ -1,6 +1,6 @@
 /* Size distributions of a region. Sizes are diameters in voxels, weighted by volume, and every
- * distinct size counts. What lies beyond the box is no obstacle. An empty region is refused, and so
- * is one that fills the box, unless for chords. */
+ * distinct size counts. What lies beyond the box, or outside the sample, is no obstacle. An empty
+ * region is refused, and so is one that fills the box, unless for chords. */
 #ifndef MORPH_MORPHOLOGY_GRANULOMETRY_H
 #define MORPH_MORPHOLOGY_GRANULOMETRY_H
 
@@ -37,7 +37,8 @@ double morph_capillary_pressure(double diameter, double surface_tension, double 
                                 int dimensions);
 
 /* The size at p is the length of the run of the region through p along `axis`. `cut` is the share
- * of the region in runs that end at a face of the box, and may in truth be longer. */
+ * of the region in runs that end at a face of the box or at the outside, and may in truth be
+ * longer. */
 MORPH_MUST_USE morph_error *morph_chord_lengths(const morph_region *region, int axis,
                                                 morph_sizes *sizes, double *cut);
 

@@ -36,10 +36,13 @@ static void gather_row(const survey *work, int64_t y, int64_t z) {
     if (!is_sound(&work->outline, 1, y) || !is_sound(&work->outline, 2, z))
         return;
     const morph_corner_row row = morph_outline_row(&work->outline, y, z);
+    const morph_outline *sample = work->outline.sample;
+    const morph_corner_row within = sample ? morph_outline_row(sample, y, z) : row;
     block *blocks = work->blocks +
                     work->count[0] * (block_of(work, 1, y) + work->count[1] * block_of(work, 2, z));
     for (int64_t x = 0; x < work->outline.corners[0]; x++) {
-        if (!morph_pattern_is_mixed(row.pattern[x]) || !is_sound(&work->outline, 0, x))
+        if (!morph_pattern_is_mixed(row.pattern[x]) || !is_sound(&work->outline, 0, x) ||
+            (sample && !morph_outline_is_deep(&within, x)))
             continue;
         double n[3];
         const double area = morph_outline_facet(&work->outline, &row, x, n);
@@ -137,7 +140,7 @@ morph_error *morph_orientation_tensor(const morph_region *region, bool periodic,
         error = morph_pool_check(pool);
     if (!error)
         measure(&work, tensor);
-    morph_pool_release(pool);
+    morph_outline_release(&work.outline);
     return error;
 }
 

@@ -52,8 +52,7 @@ static int64_t voxel_for(const morph_outline *outline, int axis, int64_t at) {
     return outline->periodic[axis] ? (at + MARGIN * size) % size : at < 0 ? 0 : size - 1;
 }
 
-morph_error *morph_outline_create(const morph_region *region, bool periodic,
-                                  morph_outline *outline) {
+static morph_error *trace(const morph_region *region, bool periodic, morph_outline *outline) {
     const morph_header *header = morph_region_header(region);
     *outline = (morph_outline){0};
     for (int axis = 0; axis < 3; axis++) {
@@ -83,6 +82,23 @@ morph_error *morph_outline_create(const morph_region *region, bool periodic,
     list_lines(outline);
     tabulate_crofton(outline);
     return NULL;
+}
+
+morph_error *morph_outline_create(const morph_region *region, bool periodic,
+                                  morph_outline *outline) {
+    morph_error *error = trace(region, periodic, outline);
+    if (error || !morph_region_has_outside(region))
+        return error;
+    const morph_region sample = morph_region_of_sample(region->labels);
+    outline->sample = MORPH_NEW(&outline->pool, morph_outline, 1);
+    return outline->sample ? trace(&sample, periodic, outline->sample)
+                           : morph_pool_check(&outline->pool);
+}
+
+void morph_outline_release(morph_outline *outline) {
+    if (outline->sample)
+        morph_pool_release(&outline->sample->pool);
+    morph_pool_release(&outline->pool);
 }
 
 /* The gradient at a corner is that of the 4 x 4 x 4 voxels around it. These weights make its
@@ -122,6 +138,11 @@ morph_corner_row morph_outline_row(const morph_outline *outline, int64_t y, int6
     sum_rows(rows, pitch, scratch);
     return (morph_corner_row){(uint8_t *)scratch + 4 * pitch, (uint8_t *)scratch, scratch + pitch,
                               scratch + 2 * pitch};
+}
+
+bool morph_outline_is_deep(const morph_corner_row *row, int64_t x) {
+    const int side = 2 * (smooth[0] + smooth[1]);
+    return row->sum[x] + row->sum[x + 1] + row->sum[x + 2] + row->sum[x + 3] == 4 * side * side;
 }
 
 double morph_outline_facet(const morph_outline *outline, const morph_corner_row *row, int64_t x,

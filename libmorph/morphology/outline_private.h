@@ -15,8 +15,9 @@ typedef struct {
 } morph_line;
 enum { MORPH_LINES = 13 };
 
-typedef struct {
+typedef struct morph_outline {
     int64_t size[3], corners[3];
+    struct morph_outline *sample; /* that of the whole sample; NULL if it fills the box */
     bool periodic[3];
     morph_line line[MORPH_LINES];
     /* Private. */
@@ -34,9 +35,11 @@ typedef struct {
     const int8_t *along_y, *along_z;
 } morph_corner_row;
 
-/* Release its pool, also on failure. */
+/* Release it, also on failure. */
 MORPH_MUST_USE morph_error *morph_outline_create(const morph_region *region, bool periodic,
                                                  morph_outline *outline);
+
+void morph_outline_release(morph_outline *outline);
 
 /* Valid until the same thread of a parallel region asks for another. */
 morph_corner_row morph_outline_row(const morph_outline *outline, int64_t y, int64_t z);
@@ -44,6 +47,9 @@ morph_corner_row morph_outline_row(const morph_outline *outline, int64_t y, int6
 /* The area that belongs to corner x of the row, and the unit normal there, which may be 0. */
 double morph_outline_facet(const morph_outline *outline, const morph_corner_row *row, int64_t x,
                            double normal[3]);
+
+/* Whether all the voxels that give the normal at corner x of the row are in the region. */
+bool morph_outline_is_deep(const morph_corner_row *row, int64_t x);
 
 static inline bool morph_pattern_is_mixed(uint8_t pattern) {
     return pattern != 0 && pattern != MORPH_PATTERNS - 1;

@@ -4,10 +4,10 @@
 
 #include "libmorph/volume/labels.h"
 
-/* Shares of the whole volume. Pore voxels are joined by faces. */
+/* Shares of the sample. Pore voxels are joined by faces. */
 typedef struct {
     double total;
-    double open;           /* in clusters that touch a face of the box; in 2D, an edge */
+    double open;           /* in clusters that touch the outside or a face of the box */
     double closed;         /* the rest */
     double percolating[3]; /* in clusters that touch both faces along an axis */
     int64_t clusters;
@@ -17,7 +17,8 @@ MORPH_MUST_USE morph_error *morph_porosity_measure(const morph_labels *labels,
                                                    morph_porosity *porosity);
 
 /* Entry `layer * phases.count + phase` of `shares`, which starts as zeros, becomes that phase's
- * share of the layer across `axis`. */
+ * share of the sample in the layer across `axis`, or NaN if that has none. The outside gets its
+ * share of the whole layer. */
 void morph_porosity_profile(const morph_labels *labels, int axis, double *shares);
 
 #endif

@@ -20,6 +20,14 @@ morph_error *morph_region_named(const morph_labels *labels, const char *const *n
     return NULL;
 }
 
+morph_region morph_region_of_sample(const morph_labels *labels) {
+    const int outside = morph_phases_outside(&labels->phases);
+    morph_region region = {.labels = labels};
+    for (int p = 0; p < labels->phases.count; p++)
+        region.member[p] = p != outside;
+    return region;
+}
+
 int64_t morph_region_voxels(const morph_region *region) {
     const morph_phases *phases = &region->labels->phases;
     int64_t voxels = 0;

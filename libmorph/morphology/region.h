@@ -26,6 +26,15 @@ static inline const morph_header *morph_region_header(const morph_region *region
     return &region->labels->volume.header;
 }
 
+/* All phases but the outside. */
+morph_region morph_region_of_sample(const morph_labels *labels);
+
+/* Whether some voxels of the box are outside the sample. */
+static inline bool morph_region_has_outside(const morph_region *region) {
+    return morph_phases_sample_share(&region->labels->phases) < 1;
+}
+
+/* The fraction is of the sample. */
 int64_t morph_region_voxels(const morph_region *region);
 double morph_region_fraction(const morph_region *region);
 

@@ -9,6 +9,7 @@
 typedef struct {
     int64_t eighths[MORPH_PATTERNS]; /* a corner in a face of the box is partly outside it */
     int64_t clipped[MORPH_PATTERNS]; /* with nothing beyond the box */
+    int64_t unseen;                  /* eighths of the sample's voxels, at corners on its surface */
 } census;
 
 /* The voxels around corner `at` of this axis that lie in the box, as a pattern. */
@@ -19,16 +20,21 @@ static inline uint8_t in_box(const morph_outline *outline, int axis, int64_t at)
     return at == 0 ? upper[axis] : at == outline->size[axis] ? (uint8_t)~upper[axis] : 0xff;
 }
 
-/* Returns the row's area. */
+/* Returns the row's area. A corner that touches the outside says nothing of the material, and the
+ * others stand for it. */
 static double count_row(const morph_outline *outline, int64_t y, int64_t z, census *counts) {
     const morph_corner_row row = morph_outline_row(outline, y, z);
     const uint8_t row_in_box = in_box(outline, 1, y) & in_box(outline, 2, z);
+    const uint8_t *sample =
+        outline->sample ? morph_outline_row(outline->sample, y, z).pattern : NULL;
     double area = 0, normal[3];
     for (int64_t x = 0; x < outline->corners[0]; x++) {
         const uint8_t pattern = row.pattern[x], inside = row_in_box & in_box(outline, 0, x);
         if (morph_pattern_is_mixed(pattern & inside))
             counts->clipped[pattern & inside]++;
-        if (morph_pattern_is_mixed(pattern)) {
+        if (sample && sample[x] != MORPH_PATTERNS - 1) {
+            counts->unseen += __builtin_popcount(sample[x] & inside);
+        } else if (morph_pattern_is_mixed(pattern)) {
             const int eighths = inside == 0xff ? 8 : __builtin_popcount(inside);
             counts->eighths[pattern] += eighths;
             area += eighths * morph_outline_facet(outline, &row, x, normal) / 8;
@@ -85,8 +91,8 @@ static double curvature_integral(const morph_outline *outline, int pattern) {
     return 2 * M_PI * sum;
 }
 
-static void measure(const morph_outline *outline, double *page_area, morph_surface *surface) {
-    const int64_t *size = outline->size, voxels = size[0] * size[1] * size[2];
+static void measure(const morph_outline *outline, int64_t voxels, double *page_area,
+                    morph_surface *surface) {
     census all = {0};
 #pragma omp parallel if (voxels > 1 << 16)
     {
@@ -95,6 +101,8 @@ static void measure(const morph_outline *outline, double *page_area, morph_surfa
         for (int64_t z = 0; z < outline->corners[2]; z++)
             for (int64_t y = 0; y < outline->corners[1]; y++)
                 page_area[z] += count_row(outline, y, z, &own);
+#pragma omp atomic
+        all.unseen += own.unseen;
 #pragma omp critical(morph_surface_census)
         for (int pattern = 0; pattern < MORPH_PATTERNS; pattern++) {
             all.eighths[pattern] += own.eighths[pattern];
@@ -111,7 +119,7 @@ static void measure(const morph_outline *outline, double *page_area, morph_surfa
         for (int by_corners = 0; by_corners < 2 && all.clipped[pattern]; by_corners++)
             euler[by_corners] += all.clipped[pattern] * euler_eighths(pattern, by_corners);
     }
-    *surface = (morph_surface){.specific_surface = area / (double)voxels,
+    *surface = (morph_surface){.specific_surface = area / ((double)voxels - (double)all.unseen / 8),
                                .mean_curvature = area > 0 ? curvature / area : NAN,
                                .euler = euler[0] / 8,
                                .euler_by_corners = euler[1] / 8};
@@ -125,8 +133,8 @@ morph_error *morph_surface_measure(const morph_region *region, bool periodic,
     if (!error)
         error = morph_pool_check(&outline.pool);
     if (!error)
-        measure(&outline, page_area, surface);
-    morph_pool_release(&outline.pool);
+        measure(&outline, morph_phases_sample_voxels(&region->labels->phases), page_area, surface);
+    morph_outline_release(&outline);
     return error;
 }
 
@@ -138,7 +146,7 @@ double morph_surface_fibre_radius(const morph_surface *surface, const morph_regi
 void morph_surface_describe(const morph_surface *surface, const morph_region *region,
                             double voxel_size, morph_result *result) {
     const int dimensions = morph_header_dimensions(morph_region_header(region));
-    const double voxels = (double)morph_header_voxels(morph_region_header(region));
+    const double voxels = (double)morph_phases_sample_voxels(&region->labels->phases);
     morph_result_length(result, "specific_surface", surface->specific_surface, voxel_size, -1);
     morph_result_length(result, "surface", surface->specific_surface * voxels, voxel_size,
                         dimensions - 1);

@@ -6,8 +6,8 @@
 #include "libmorph/result/result.h"
 
 typedef struct {
-    /* Area per volume of the whole box, free of staircase bias; on one page, perimeter per area.
-     * The faces of the box are no part of it. */
+    /* Area per volume of the sample, free of staircase bias; on one page, perimeter per area.
+     * The faces of the box, and those against the outside, are no part of it. */
     double specific_surface;
     /* The mean of (k1 + k2) / 2 over the surface, or of the outline's curvature on one page: 1 / r
      * if the region is a ball or a disc. NaN without a surface. */

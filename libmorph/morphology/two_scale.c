@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WALL = 1 };
+enum { WALL = 1, OUTSIDE };
 
 static morph_error *keep_large_pores(const morph_labels *labels, double share,
                                      morph_two_scale *scales) {
@@ -28,6 +28,9 @@ static morph_error *keep_large_pores(const morph_labels *labels, double share,
         uint8_t *voxels = morph_labels_voxels(&scales->coarse);
         memset(voxels, WALL, (size_t)morph_header_voxels(&labels->volume.header));
         morph_clusters_paint(&pores, large, MORPH_PORE, voxels);
+        const int outside = morph_phases_outside(&labels->phases);
+        for (int64_t i = 0; outside >= 0 && i < morph_header_voxels(&labels->volume.header); i++)
+            voxels[i] = morph_labels_voxels(labels)[i] == outside ? OUTSIDE : voxels[i];
         morph_labels_recount(&scales->coarse);
     }
     morph_clusters_release(&pores);
@@ -77,9 +80,11 @@ static morph_error *find_wall(morph_two_scale *scales) {
 morph_error *morph_two_scale_split(const morph_labels *labels, double share,
                                    morph_two_scale *scales) {
     *scales = (morph_two_scale){0};
+    const int outside = morph_phases_outside(&labels->phases);
     const morph_header header = morph_header_derive(&labels->volume.header, MORPH_U8, 1);
-    morph_error *error =
-        morph_labels_create(&header, (const char *[]){"pore", "wall", NULL}, &scales->coarse);
+    morph_error *error = morph_labels_create(
+        &header, (const char *[]){"pore", "wall", outside < 0 ? NULL : MORPH_OUTSIDE_NAME, NULL},
+        &scales->coarse);
     if (!error)
         error = keep_large_pores(labels, share, scales);
     if (!error)

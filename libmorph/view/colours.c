@@ -118,8 +118,11 @@ static void choose_limits(morph_scene *scene, spread values) {
 morph_error *morph_scene_choose_colours(morph_scene *scene) {
     morph_colouring *colouring = &scene->colouring;
     if (scene->phases.count > 0) {
+        const int outside = morph_phases_outside(&scene->phases);
         for (int phase = 0; phase < scene->phases.count; phase++)
-            colouring->shade[phase] = phase_colour(phase);
+            colouring->shade[phase] = phase == outside
+                                          ? MORPH_OUTSIDE_COLOUR
+                                          : phase_colour(phase - (outside >= 0 && phase > outside));
         /* Pore is lit as a body in 3D, and left blank behind a deformed solid. */
         if (scene->options->in_3d || scene->options->displacement)
             colouring->shade[MORPH_PORE] =
@@ -139,7 +142,7 @@ morph_error *morph_scene_choose_colours(morph_scene *scene) {
 morph_colour morph_scene_colour(const morph_scene *scene, double value) {
     const morph_colouring *colouring = &scene->colouring;
     if (isnan(value)) /* In a grey picture, grey would pass for a value. */
-        return colouring->palette == MORPH_PALETTE_GREY ? (morph_colour){110, 160, 220}
+        return colouring->palette == MORPH_PALETTE_GREY ? MORPH_OUTSIDE_OF_GREY
                                                         : MORPH_OUTSIDE_COLOUR;
     if (scene->phases.count > 0)
         return colouring->shade[(int)value];

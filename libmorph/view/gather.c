@@ -80,11 +80,23 @@ static void copy_page(const morph_piece *piece, const morph_header *header, cons
         }
 }
 
+static void blank_outside(const morph_piece *piece, const morph_slices *slices, int64_t z,
+                          uint8_t *inside, float *page) {
+    morph_mask_get(slices->mask, z, inside);
+    for (int64_t y = 0; y < piece->size[1]; y++)
+        for (int64_t x = 0; x < piece->size[0]; x++)
+            if (!inside[piece->from[0] + x * piece->stride +
+                        (piece->from[1] + y * piece->stride) * slices->header.size[0]])
+                page[x + y * piece->size[0]] = NAN;
+}
+
 /* Each piece's voxels of the source, as `width` floats each. */
 static morph_error *collect(morph_scene *scene, morph_slices *slices, int width, float **voxels) {
     const int count = scene->piece_count;
     for (int p = 0; p < count; p++)
         voxels[p] = MORPH_NEW(&scene->pool, float, morph_piece_voxels(&scene->piece[p]) * width);
+    const int64_t *size = slices->header.size;
+    uint8_t *inside = slices->mask ? MORPH_NEW(&scene->pool, uint8_t, size[0] * size[1]) : NULL;
     morph_error *error = morph_pool_check(&scene->pool);
     for (int64_t z = 0; z < slices->header.size[2] && !error; z++) {
         const void *slice;
@@ -95,6 +107,9 @@ static morph_error *collect(morph_scene *scene, morph_slices *slices, int width,
             if (page >= 0 && !(error = morph_slices_get(slices, z, &slice)))
                 copy_page(piece, &slices->header, slice, width,
                           voxels[p] + page * piece->size[0] * piece->size[1] * width);
+            if (page >= 0 && !error && inside)
+                blank_outside(piece, slices, z, inside,
+                              voxels[p] + page * piece->size[0] * piece->size[1]);
         }
     }
     return error;
@@ -110,7 +125,8 @@ static morph_error *check_same_size(const morph_scene *scene, const morph_slices
                       other->name, size[0], size[1], size[2], wanted[0], wanted[1], wanted[2]);
 }
 
-static morph_error *collect_labels(morph_scene *scene, morph_slices **slices, float **voxels) {
+static morph_error *collect_labels(morph_scene *scene, morph_slices **slices, float **voxels,
+                                   int *outside) {
     morph_phases phases;
     morph_error *error = check_same_size(scene, *slices);
     if (!error)
@@ -120,7 +136,8 @@ static morph_error *collect_labels(morph_scene *scene, morph_slices **slices, fl
                            "%s: this is not labels; segment it first with morph-segment",
                            (*slices)->name);
     if (!error)
-        error = morph_slices_number(slices, &phases);
+        error = morph_slices_number_within(slices, &phases, scene->options->labels.mask);
+    *outside = error ? -1 : morph_phases_outside(&phases);
     return error ? error : collect(scene, *slices, 1, voxels);
 }
 
@@ -162,7 +179,8 @@ static morph_error *gather_values(morph_scene *scene, morph_slices *slices) {
 
 static morph_error *gather_outline(morph_scene *scene) {
     float *voxels[MORPH_VIEW_MAX_SLICES] = {0};
-    morph_error *error = collect_labels(scene, scene->options->outline, voxels);
+    morph_error *error =
+        collect_labels(scene, scene->options->outline, voxels, &scene->outline_outside);
     for (int p = 0; p < scene->piece_count && !error; p++)
         scene->piece[p].outline = voxels[p];
     return error;
@@ -170,7 +188,7 @@ static morph_error *gather_outline(morph_scene *scene) {
 
 static morph_error *apply_mask(morph_scene *scene) {
     float *voxels[MORPH_VIEW_MAX_SLICES] = {0};
-    morph_error *error = collect_labels(scene, scene->options->mask, voxels);
+    morph_error *error = collect_labels(scene, scene->options->mask, voxels, &(int){0});
     for (int p = 0; p < scene->piece_count && !error; p++)
         for (int64_t i = 0; i < morph_piece_voxels(&scene->piece[p]); i++)
             if (voxels[p][i] != MORPH_PORE)
@@ -183,10 +201,11 @@ static morph_error *apply_mask(morph_scene *scene) {
 static double centre_shifts(const morph_scene *scene, const morph_piece *piece, double scale) {
     double sum[3] = {0}, known = 0, largest = 0;
     float *const end = piece->shift + 3 * morph_piece_voxels(piece);
-    const float *value = piece->value;
+    const float *value = piece->value, outside = (float)morph_phases_outside(&scene->phases);
     for (float *shift = piece->shift; shift < end; shift += 3, value++) {
-        const bool drawn = isfinite(shift[0] + shift[1] + shift[2]) && !isnan(*value) &&
-                           !(scene->phases.count > 0 && *value == MORPH_PORE);
+        const bool drawn =
+            isfinite(shift[0] + shift[1] + shift[2]) && !isnan(*value) &&
+            !(scene->phases.count > 0 && (*value == MORPH_PORE || *value == outside));
         known += drawn;
         for (int a = 0; a < 3; a++) {
             sum[a] += drawn ? shift[a] : 0;
@@ -241,17 +260,21 @@ static morph_error *find_phases(morph_scene *scene, morph_slices **slices) {
         as_values ? NULL : morph_slices_phases(*slices, &options->labels, &scene->phases);
     if (!error && options->phase)
         error = scene->phases.count > 0
-                    ? morph_phases_find(&scene->phases, options->phase, &scene->only_phase)
+                    ? morph_phases_find_list(&scene->phases, options->phase, scene->in_body)
                     : morph_fail(MORPH_BAD_DATA,
                                  "%s: this is not labels, so it has no phases; segment it first "
                                  "with morph-segment",
                                  (*slices)->name);
-    return error || scene->phases.count == 0 ? error : morph_slices_number(slices, &scene->phases);
+    for (int p = 1; p < scene->phases.count && !options->phase; p++)
+        scene->in_body[p] = p != morph_phases_outside(&scene->phases);
+    return error || scene->phases.count == 0
+               ? error
+               : morph_slices_number_within(slices, &scene->phases, options->labels.mask);
 }
 
 morph_error *morph_scene_gather(morph_slices **slices, const morph_view_options *options,
                                 morph_scene *scene) {
-    *scene = (morph_scene){.options = options, .header = &(*slices)->header, .only_phase = -1};
+    *scene = (morph_scene){.options = options, .header = &(*slices)->header, .outline_outside = -1};
     morph_error *error = morph_error_context(choose_pieces(scene), "%s", (*slices)->name);
     if (!error)
         error = find_phases(scene, slices);

@@ -125,9 +125,9 @@ static double draw_colour_bar(morph_canvas *canvas, const morph_scene *scene, mo
 }
 
 static bool is_drawn(const morph_scene *scene, int phase) {
-    if (scene->only_phase >= 0)
-        return phase == scene->only_phase;
-    return phase != MORPH_PORE || !(scene->options->in_3d || scene->options->displacement);
+    if (scene->options->in_3d || scene->options->phase)
+        return scene->in_body[phase];
+    return phase != MORPH_PORE || !scene->options->displacement;
 }
 
 /* Swatches wrap within the frame. Returns where the last one ends. */

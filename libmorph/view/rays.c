@@ -14,7 +14,7 @@ typedef struct {
 static bool in_body(const morph_scene *scene, const morph_piece *piece, float value) {
     if (scene->phases.count == 0)
         return (bool)isnan(value) == (piece->flow != NULL);
-    return scene->only_phase >= 0 ? value == (float)scene->only_phase : value > MORPH_PORE;
+    return !isnan(value) && scene->in_body[(int)value];
 }
 
 /* The voxel below the point, the steps to those above it, and how far along them the point is. */

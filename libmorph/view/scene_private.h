@@ -38,8 +38,9 @@ typedef struct {
 typedef struct {
     const morph_view_options *options;
     const morph_header *header;
-    morph_phases phases; /* none unless the volume is labels */
-    int only_phase;      /* or -1 */
+    morph_phases phases;            /* none unless the volume is labels */
+    bool in_body[MORPH_MAX_PHASES]; /* the phases that the 3D view draws */
+    int outline_outside;            /* the outside among the phases of the outline, or -1 */
     morph_colouring colouring;
     char quantity[MORPH_CAPTION_SIZE];
     double magnification;
@@ -64,6 +65,7 @@ MORPH_MUST_USE morph_error *morph_component_find(const char *name, int component
 double morph_component_value(const morph_component *component, const float *voxel);
 
 #define MORPH_OUTSIDE_COLOUR ((morph_colour){176, 179, 184})
+#define MORPH_OUTSIDE_OF_GREY ((morph_colour){110, 160, 220})
 
 MORPH_MUST_USE morph_error *morph_scene_choose_colours(morph_scene *scene);
 morph_colour morph_scene_colour(const morph_scene *scene, double value);

@@ -21,7 +21,9 @@ static morph_colour flat_colour(const panel *view, int64_t i) {
     const morph_piece *piece = view->piece;
     if (piece->shift) /* The shape at rest shows faintly behind the deformed one. */
         return isnan(piece->shift[3 * i]) ? MORPH_PAPER : (morph_colour){234, 238, 244};
-    return morph_scene_colour(view->scene, piece->value[i]);
+    const morph_colour colour = morph_scene_colour(view->scene, piece->value[i]);
+    const bool outside = piece->outline && piece->outline[i] == (float)view->scene->outline_outside;
+    return outside ? morph_colour_mix(colour, MORPH_OUTSIDE_OF_GREY, 0.45) : colour;
 }
 
 /* The voxels whose centres lie under dot `dot` of `dots`, or else the one under its centre. */
@@ -92,7 +94,7 @@ static void outline_corner(morph_canvas *canvas, const panel *view, int64_t x, i
     const morph_point corner = position(view, x, y);
     morph_point crossing[4], centre[5];
     float phase[5];
-    bool at_pore = false;
+    bool at_pore = false, at_outside = false;
     for (int c = 0; c < 5; c++) {
         const int64_t column = x + beside[c][0], row = y + beside[c][1];
         const int64_t u = column + (column < 0) - (column == view->columns),
@@ -101,6 +103,7 @@ static void outline_corner(morph_canvas *canvas, const panel *view, int64_t x, i
         centre[c] = (morph_point){corner.x + (u != column ? 0 : beside[c][0] + 0.5) * view->voxel.x,
                                   corner.y + (v != row ? 0 : beside[c][1] + 0.5) * view->voxel.y};
         at_pore |= phase[c] == MORPH_PORE;
+        at_outside |= phase[c] == (float)view->scene->outline_outside;
     }
     int count = 0;
     for (int c = 0; c < 4; c++)
@@ -108,7 +111,7 @@ static void outline_corner(morph_canvas *canvas, const panel *view, int64_t x, i
             crossing[count++] = (morph_point){(centre[c].x + centre[c + 1].x) / 2,
                                               (centre[c].y + centre[c + 1].y) / 2};
     const morph_colour colour =
-        at_pore ? (morph_colour){255, 140, 20} : (morph_colour){20, 190, 235};
+        at_pore && !at_outside ? (morph_colour){255, 140, 20} : (morph_colour){20, 190, 235};
     const double width = fmin(0.7 + 0.2 * view->zoom, 1.5);
     for (int c = 0; c < (count == 2 ? 1 : count); c++)
         morph_canvas_line(canvas, crossing[c], count == 2 ? crossing[1] : corner, width, colour);

@@ -26,7 +26,7 @@ typedef struct {
     morph_view_slice slice[MORPH_VIEW_MAX_SLICES];
     bool in_3d, has_camera;
     double azimuth, elevation; /* degrees: from x towards y, and up towards z */
-    const char *phase;         /* in 3D, the only phase of labels to draw */
+    const char *phase;         /* in 3D, the only phases of labels to draw, with commas */
 
     morph_label_options labels;
     /* Of a field: "magnitude" (the default), "x", "y" or "z" of a vector, "xx", "yy", "zz", "yz",
@@ -48,8 +48,9 @@ typedef struct {
 } morph_view_options;
 
 /* Labels are drawn by phase, a scalar with no `quantity` note in grey, and other fields in colour;
- * NaN, or a vector, tensor or length of zero, is outside a field. Slices are gathered as the
- * sources pass, without holding them. Failed writes show when the file is closed. */
+ * NaN, or a vector, tensor or length of zero, is outside a field, and so is what the mask of the
+ * slices leaves out. Slices are gathered as the sources pass, without holding them. Failed writes
+ * show when the file is closed. */
 MORPH_MUST_USE morph_error *morph_view_draw(morph_slices **slices,
                                             const morph_view_options *options, FILE *png);
 

@@ -60,7 +60,7 @@ void morph_flow_describe(const morph_flow *flow, const morph_flow_options *optio
     describe_values(flow, viscosity, area, result);
     if (flow->has_tensor)
         describe_tensor(flow, options->boundary, area, result);
-    else if (options->boundary == MORPH_FLOW_PERMEAMETER)
+    else if (options->boundary == MORPH_FLOW_PERMEAMETER && flow->summary.outside == 0)
         morph_result_note(result,
                           "this is mean velocity over mean pressure gradient along the axis alone, "
                           "which is below the tensor's entry if the medium is tilted; --axis all "

@@ -79,6 +79,12 @@ morph_reader *cli_open_input(void);
 void cli_read_volume(morph_volume *volume);
 void cli_read_labels(morph_labels *labels);
 
+/* Warns if the pore of these phases, of a volume with this header, looks like a stray label. */
+void cli_check_pore(const morph_phases *phases, const morph_header *header);
+
+/* Reads --mask, if it was given, for an input with this header. cli_open_input() does so. */
+void cli_read_mask(const morph_header *header);
+
 /* For a tool that works on grey values: gives the input's slices the mask of --mask, --outside and
  * a phase named outside, if there is any of them. */
 void cli_mask_slices(morph_slices **slices);

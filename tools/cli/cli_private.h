@@ -17,9 +17,6 @@ const char *cli_option_help(const cli_option *option, char help[CLI_HELP_SIZE]);
 void cli_print_help(const cli_tool *tool, const cli_table *table);
 void cli_describe(const cli_tool *tool, const cli_table *table, int format);
 
-/* Reads --mask, if it was given, for an input with this header. */
-void cli_read_mask(const morph_header *header);
-
 /* Wipes the progress bar, if one is showing. */
 void cli_progress_clear(void);
 

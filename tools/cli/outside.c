@@ -25,10 +25,12 @@ void cli_mask_slices(morph_slices **slices) {
 }
 
 bool cli_mark_slices(morph_slices **slices) {
-    bool is_grey = true;
+    const morph_header *header = morph_slices_header(*slices);
+    morph_phases phases = {0};
     if (cli.labels.mask || cli.labels.outside)
-        cli_check(morph_slices_label_outside(slices, &cli.labels, &is_grey));
-    if (is_grey)
+        cli_check(morph_slices_label_outside(slices, &cli.labels, &phases));
+    cli_check_pore(&phases, header);
+    if (phases.count == 0)
         cli_check(morph_slices_choose_pore(*slices, cli.labels.pore));
     else
         cli.labels = (morph_label_options){.any_count = cli.labels.any_count};

@@ -1,6 +1,7 @@
 #include "tools/cli/region.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/morphology/extent.h"
 #include "tools/cli/cli_private.h"
 
 #include <string.h>
@@ -8,11 +9,11 @@
 static cli_texts phase_names;
 static bool result_displaced;
 
-const cli_option cli_region_options[] = {
-    {"--phase", "NAME",
-     "the phase to measure, by name or label (default pore); repeat it to join several",
-     CLI_TEXTS(&phase_names)},
-    {0}};
+const cli_option cli_region_options[] = {{"--phase", "NAME",
+                                          "the phase to measure, by name or label (default pore); "
+                                          "join several with commas, or repeat it",
+                                          CLI_TEXTS(&phase_names)},
+                                         {0}};
 
 void cli_read_region(morph_labels *labels, morph_region *region) {
     cli_read_labels(labels);
@@ -26,6 +27,7 @@ morph_result *cli_region_result(const morph_region *region) {
                         morph_phases_fraction(&region->labels->phases, MORPH_PORE), "1");
     morph_result_text(result, "phase", morph_region_name(region, name));
     morph_result_number(result, "phase_fraction", morph_region_fraction(region), "1");
+    morph_sample_describe(&region->labels->phases, result);
     return result;
 }
 

@@ -1,6 +1,8 @@
 /* Volumes into and out of a tool. */
 #include "tools/cli/cli_private.h"
 
+#include "libmorph/image/pore.h"
+
 #include <string.h>
 #include <unistd.h>
 
@@ -22,10 +24,17 @@ void cli_read_volume(morph_volume *volume) {
     morph_reader_close(reader);
 }
 
+void cli_check_pore(const morph_phases *phases, const morph_header *header) {
+    morph_result *remarks = morph_result_create();
+    morph_pore_warn(phases, header, &cli.labels, remarks);
+    cli_pass_warnings(remarks);
+}
+
 void cli_read_labels(morph_labels *labels) {
     morph_volume volume;
     cli_read_volume(&volume);
     cli_check_input(morph_labels_from_volume(&volume, &cli.labels, labels));
+    cli_check_pore(&labels->phases, &labels->volume.header);
 }
 
 void cli_check_volume_path(const char *path) {

@@ -1,6 +1,8 @@
 /* A sample that does not fill its box is solved in a sleeve, along the axes where it is a prism. */
 #include "solvers/engines/voxel/solve_internal.h"
 
+#include "libmorph/core/text.h"
+
 #include <math.h>
 
 /* An axis that is asked for by name may be a little less even than one that is chosen. */
@@ -43,15 +45,20 @@ void morph_sleeve_describe(const morph_solve_summary *summary, morph_result *res
     morph_result_axes(result, "sample.section", summary->section, summary->solved, "1");
     morph_result_note(result, "nothing crosses the sides of the sample, and results are for its "
                               "own cross-section");
+    char axes[16] = "";
+    for (int axis = 0; axis < 3; axis++)
+        if (summary->meaningless[axis])
+            morph_text_append(axes, sizeof axes, "%s%s", *axes ? " and " : "",
+                              morph_axis_names[axis]);
+    if (*axes)
+        morph_result_warn(result,
+                          "along %s the sample has no even cross-section, so a result has no "
+                          "meaning there and is left out; for one, cut a box from the sample "
+                          "with morph-crop --inscribed",
+                          axes);
     for (int axis = 0; axis < 3; axis++) {
         const char *name = morph_axis_names[axis];
         const double lean = extent->lean[axis];
-        if (summary->meaningless[axis])
-            morph_result_warn(result,
-                              "along %s the sample has no even cross-section, so a result has no "
-                              "meaning there and is left out; for one, cut a box from the sample "
-                              "with morph-crop --inscribed",
-                              name);
         if (summary->solved[axis] && extent->evenness[axis] < SOUND_EVENNESS)
             morph_result_warn(result,
                               "along %s the sample's cross-section varies by %.0f %%, so the "
