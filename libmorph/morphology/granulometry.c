@@ -8,6 +8,7 @@
 #include "libmorph/morphology/flood_private.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { STRIP = 1024, THREADED_FROM = 1 << 18 };
 
@@ -130,21 +131,27 @@ static morph_error *spread_balls(const morph_region *region, uint32_t largest,
     return finish(sizes, largest, true);
 }
 
-/* Lets any ball pass the blank layers before and after the sample. */
-static morph_error *open_ends(const morph_region *region, int axis, uint32_t largest,
-                              morph_volume *map) {
+/* Floods the smallest box that holds the sample, so that its faces are the sample's. */
+static morph_error *flood_sample(const morph_region *region, int axis, bool from_far_face,
+                                 uint32_t largest, morph_volume *map, uint32_t *throat) {
     morph_extent extent;
     morph_error *error = morph_extent_measure(region->labels, NULL, &extent);
     if (error || !morph_extent_is_prism(&extent, axis))
         return error ? error : morph_extent_refuse(axis);
-    const int64_t *size = map->header.size, from = extent.box.from[axis], to = extent.box.to[axis];
-    const int64_t stride = axis == 0 ? 1 : axis == 1 ? size[0] : size[0] * size[1];
-    for (int64_t i = 0; to - from < size[axis] && i < morph_header_voxels(&map->header); i++) {
-        const int64_t layer = i / stride % size[axis];
-        if (layer < from || layer >= to)
-            ((uint32_t *)map->data)[i] = largest;
-    }
-    return NULL;
+    const int64_t *size = map->header.size, *from = extent.box.from;
+    if (extent.box.to[axis] - from[axis] == size[axis])
+        return morph_flood(map, largest, axis, from_far_face, throat);
+    morph_volume part;
+    if ((error = morph_volume_crop(map, &extent.box, &part)))
+        return error;
+    error = morph_flood(&part, largest, axis, from_far_face, throat);
+    const int64_t *side = part.header.size;
+    for (int64_t row = 0; row < side[1] * side[2]; row++)
+        memcpy((uint32_t *)morph_volume_slice(map, from[2] + row / side[1]) + from[0] +
+                   size[0] * (from[1] + row % side[1]),
+               (uint32_t *)part.data + row * side[0], (size_t)side[0] * sizeof(uint32_t));
+    morph_volume_release(&part);
+    return error;
 }
 
 static morph_error *start_with_radii(const morph_region *region, int axis,
@@ -185,11 +192,7 @@ morph_error *morph_intrusion(const morph_region *region, int axis, bool from_far
     morph_error *error = start_with_radii(region, axis, progress, sizes, &largest);
     morph_progress_report(progress, "access", 0, NAN);
     if (!error)
-        error = open_ends(region, axis, largest, &sizes->map);
-    if (!error)
-        error = morph_flood(&sizes->map, largest, axis, from_far_face, &throat);
-    if (!error)
-        clear_outside(region, &sizes->map);
+        error = flood_sample(region, axis, from_far_face, largest, &sizes->map, &throat);
     *critical = 2 * sqrt(throat);
     return released_on(error ? error : spread_balls(region, largest, progress, sizes), sizes);
 }

@@ -35,6 +35,15 @@ double morph_steady_memory(const morph_conductor *c) {
            morph_solve_field_memory(&c->options->solve, c->labels);
 }
 
+/* The result's bounds are of the sample, but a solve sees the box, with an insulator in it. */
+static double series_of_box(const morph_diffusion *d) {
+    return d->summary.outside > 0 ? 0 : d->bounds.series;
+}
+
+static double parallel_of_box(const morph_diffusion *d) {
+    return (1 - d->summary.outside) * d->bounds.parallel;
+}
+
 /* Wiener's bounds, of which the upper says that the tortuosity is at least 1. Walls between voxel
  * centres move the fractions, so that they do not apply.
  *
@@ -46,7 +55,7 @@ static bool is_physical(const morph_conductor *c, const morph_conduction *conduc
     const double slack = 1 + MEASURING, length = (double)d->summary.size[axis];
     const bool bounded =
         c->options->solve.walls.field ||
-        (d->high[axis] * slack >= d->bounds.series && d->low[axis] <= d->bounds.parallel * slack);
+        (d->high[axis] * slack >= series_of_box(d) && d->low[axis] <= parallel_of_box(d) * slack);
     const double error = 1 - d->low[axis] / d->high[axis] + MEASURING * MEASURING;
     const double of_ramp = sqrt(error * c->scale / d->high[axis]) + error + MEASURING;
     const double of_step = of_ramp * sqrt(2 * length);
@@ -77,8 +86,8 @@ static double scale_across(void *context, int grid_axis, double dissipation) {
     const double along = dissipation * morph_grid_extent(&c->grid, c->axis),
                  own = conductivity_of(steady, along),
                  known = d->effective[c->grid.axis[grid_axis]];
-    const double connected = fmin(1, own / (WELL_CONNECTED * d->bounds.parallel)),
-                 guess = fmax(d->bounds.series, own * connected * connected);
+    const double connected = fmin(1, own / (WELL_CONNECTED * parallel_of_box(d))),
+                 guess = fmax(series_of_box(d), own * connected * connected);
     /* A periodic entry is not the mean of two. */
     const double share =
         c->periodic ? sqrt(known / own) / 2 : morph_share_across(own, known > 0 ? known : guess);

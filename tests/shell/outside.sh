@@ -8,8 +8,8 @@ source "$ROOT/tests/harness/mpi.bash"
 
 # core SIDE LENGTH RADIUS SEED [ORDER]: material.nrrd, disc.nrrd (one slice), core.nrrd, twin.npy.
 core() {
-    morph-grf --size "$1x$1x$2" --length 3 --porosity 0.45 --seed "$4" -o material.nrrd
-    morph-shapes sc --size "$1x$1" --radius "$3" -o disc.nrrd
+    morph-grf -q --size "$1x$1x$2" --length 3 --porosity 0.45 --seed "$4" -o material.nrrd
+    morph-shapes discs --size "$1x$1" --radius "$3" -o disc.nrrd
     morph-convert --mask disc.nrrd --axes "${5:-xyz}" material.nrrd -o core.nrrd
     morph-convert core.nrrd -o twin.npy
 }
@@ -17,9 +17,18 @@ core() {
 # voxels LABEL FILE
 voxels() { morph-info -q --json "$2" | number ".labels.\"$1\".voxels"; }
 
+# bytes COUNT...: so many bytes of 0, then of 1, and so on.
+bytes() {
+    local label=0 count
+    for count; do
+        head -c "$count" /dev/zero | tr '\0' "\\$label"
+        label=$((label + 1))
+    done
+}
+
 # block: a block of material with blank slices before and after it, in padded.nrrd and padded.npy.
 block() {
-    morph-grf --size 20x18x16 --length 2 --porosity 0.5 --seed 5 -o block.raw
+    morph-grf -q --size 20x18x16 --length 2 --porosity 0.5 --seed 5 -o block.raw
     head -c $((20 * 18 * 3)) /dev/zero | tr '\0' '\7' >blank.bin
     cat blank.bin block.raw blank.bin blank.bin |
         morph-convert -q --raw 20x18x25:u8 -o padded.npy
@@ -37,7 +46,7 @@ test_the_three_ways_to_name_the_outside_give_the_true_porosity() {
             # shellcheck disable=SC2086 # each way is several words
             morph-porosity --json $way >p.json
             assert_json p.json "(.porosity - $pores / ($pores + $solids) | fabs) < 1e-12"
-            assert_json p.json '(.fractions | keys) == ["pore", "solid"] and .warnings == null'
+            assert_json p.json '(.fractions | keys) == ["pore", "solid"] and .warnings == []'
             assert_json p.json '.percolates.z and .sample.prism == {x: false, y: false, z: true}'
         done
     done
@@ -65,8 +74,8 @@ test_a_core_conducts_and_leaks_as_if_sleeved_by_hand() {
 }
 
 test_straight_pores_in_a_sleeve_have_their_closed_forms() {
-    morph-shapes sc --size 32x32 --radius 13 -o disc.nrrd
-    morph-shapes layers --size 32x32x12 --thickness 4,4 --axis x -o slits.nrrd
+    morph-shapes discs --size 32x32 --radius 13 -o disc.nrrd
+    morph-shapes layers --size 32x32x12 --period 8 --thickness 4 --direction 1,0,0 -o slits.nrrd
     morph-convert --mask disc.nrrd slits.nrrd -o core.nrrd
     lbm-diffuse -q --json --phase pore=1 --phase solid=5 core.nrrd >both.json
     assert_json both.json '(.effective.z / (5 - 4 * .porosity) - 1 | fabs) < 1e-4'
@@ -110,9 +119,9 @@ test_blank_slices_change_nothing() {
 
 test_shapes_and_sizes_are_those_of_the_material() {
     need_plain_build
-    morph-shapes sc --size 96x96 --radius 44 -o disc.nrrd
+    morph-shapes discs --size 96x96 --radius 44 -o disc.nrrd
     morph-shapes fibres --size 96x96x48 --radius 3 --porosity 0.7 --spread 90,0 --seed 2 -o felt.nrrd
-    morph-grf --size 96x96x64 --length 3 --porosity 0.3 --seed 1 -o rock.nrrd
+    morph-grf -q --size 96x96x64 --length 3 --porosity 0.3 --seed 1 -o rock.nrrd
     local material key
     for material in felt rock; do
         morph-measure -q --json "$material.nrrd" >whole.json
@@ -124,7 +133,7 @@ test_shapes_and_sizes_are_those_of_the_material() {
             "$(morph-granulometry -q --json "$material.nrrd" | number .mean_diameter)" 0.06
     done
     # Slits of 4 between walls of 4 have 1/4 of surface in each voxel, whatever is cut from them.
-    morph-shapes layers --size 96x96x8 --thickness 4,4 --axis x |
+    morph-shapes layers --size 96x96x8 --period 8 --thickness 4 --direction 1,0,0 |
         morph-measure -q --json --mask disc.nrrd >slits.json
     assert_near "$(number .specific_surface slits.json)" 0.25 0.01
 }
@@ -140,7 +149,7 @@ test_label_filters_leave_the_outside_where_it_is() {
     core 30 12 12 1
     local filter outside
     outside=$(voxels 2 core.nrrd)
-    for filter in '--open 2' '--close 2' '--remove-islands 500' '--fill-pores 500' '--median 1'; do
+    for filter in '--open 2' '--close 2' '--remove-islands' '--fill-closed-pores' '--median 1'; do
         # shellcheck disable=SC2086 # an option and its value
         morph-filter -q $filter core.nrrd -o filtered.nrrd
         assert_equal "$(voxels 2 filtered.nrrd)" "$outside"
@@ -150,7 +159,7 @@ test_label_filters_leave_the_outside_where_it_is() {
 }
 
 test_lists_of_labels_are_one_phase() {
-    morph-shapes layers --size 8x6x20 --thickness 2,3,5,10 --axis z | morph-convert -o four.npy
+    bytes 96 144 240 480 | morph-convert --raw 8x6x20:u8 -o four.npy
     morph-convert --type i16 four.npy -o four.tif
     local file
     for file in four.npy four.tif; do
@@ -169,8 +178,7 @@ test_lists_of_labels_are_one_phase() {
 }
 
 test_a_stray_lowest_label_is_pointed_out() {
-    morph-shapes layers --size 20x20x20 --thickness 1,9,10 --axis z | morph-crop --box :,:,1: -o two.raw
-    { head -c 3 /dev/zero && tail -c +4 two.raw; } | morph-convert --raw 20x20x19:u8 -o stray.npy
+    bytes 3 3597 4000 | morph-convert --raw 20x20x19:u8 -o stray.npy
     local tool
     for tool in morph-porosity morph-info lbm-diffuse morph-measure; do
         assert_contains "$("$tool" -q --json stray.npy | jq -r '.warnings[]')" '--pore 1'
@@ -183,7 +191,7 @@ test_bad_masks_are_refused_with_the_cause() {
     core 16 6 6 1
     morph-crop --box 1:,: disc.nrrd -o narrow.nrrd
     head -c 256 /dev/zero | morph-convert --raw 16x16x1:u8 -o empty.nrrd
-    morph-grf --size 16x16x6 --length 2 -o grey.nrrd
+    morph-grf -q --size 16x16x6 --length 2 -o grey.nrrd
     assert_fails 1 'same box' morph-porosity --mask narrow.nrrd material.nrrd
     assert_fails 1 'leaves nothing' morph-porosity --mask empty.nrrd material.nrrd
     assert_fails 1 'missing.tif' morph-porosity --mask missing.tif material.nrrd
@@ -192,7 +200,7 @@ test_bad_masks_are_refused_with_the_cause() {
     assert_fails 2 'outside the sample' morph-porosity --pore 2 core.nrrd
     assert_fails 2 'morph-segment' morph-bin --mask disc.nrrd grey.nrrd -o binned.nrrd
     morph-shapes sc --size 16 --radius 7 -o ball.nrrd
-    morph-grf --size 16 --length 2 --porosity 0.5 -o cube.nrrd
+    morph-grf -q --size 16 --length 2 --porosity 0.5 -o cube.nrrd
     assert_fails 1 'along no axis' lbm-diffuse --mask ball.nrrd cube.nrrd
 }
 
