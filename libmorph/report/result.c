@@ -49,7 +49,29 @@ static bool next_row(morph_page *page, row *current) {
     return current->key;
 }
 
-static void write_value(FILE *file, const morph_entry *entry, double scale) {
+/* That of the entry `uncertainty.KEY`, or NaN. */
+static double uncertainty_of(morph_page *page, const morph_entry *entry) {
+    const char *key = morph_pool_format(&page->pool, "uncertainty.%s", entry->key);
+    const morph_entry *found = key ? morph_record_find(&page->last_result, key) : NULL;
+    return found && found->number > 0 && entry->kind == MORPH_ENTRY_NUMBER ? found->number : NAN;
+}
+
+/* A value and its uncertainty, to the uncertainty's first digit, or its second after a 1 or a 2. */
+static void write_measured(FILE *file, double value, double uncertainty, bool html) {
+    const double size = fmax(fabs(value), uncertainty);
+    const int power = size < 1e-3 || size >= 1e4 ? (int)floor(log10(size)) : 0;
+    const int place = (int)floor(log10(uncertainty / 2.95));
+    const int decimals = power > place ? power - place : 0;
+    const double step = pow(10, place), shown = pow(10, place - power);
+    fprintf(file, "%s%.*f %s %.*f%s", power ? "(" : "", decimals, round(value / step) * shown,
+            html ? "\u00B1" : "+/-", decimals, round(uncertainty / step) * shown, power ? ")" : "");
+    if (power && html)
+        morph_html_power(file, power);
+    else if (power)
+        fprintf(file, "e%d", power);
+}
+
+static void write_value(FILE *file, const morph_entry *entry, double uncertainty, double scale) {
     fputs(entry->kind == MORPH_ENTRY_TEXT ? "<span class=words>" : "<span>", file);
     if (is_axis(last_part(entry->key)))
         fprintf(file, "<i>%s</i> ", last_part(entry->key));
@@ -57,6 +79,8 @@ static void write_value(FILE *file, const morph_entry *entry, double scale) {
         morph_html_text(file, entry->text);
     else if (entry->kind == MORPH_ENTRY_FLAG)
         fputs(entry->number != 0 ? "yes" : "no", file);
+    else if (isfinite(uncertainty))
+        write_measured(file, entry->number * scale, uncertainty * scale, true);
     else
         morph_html_number(file, entry->number * scale);
     fputs("</span> ", file);
@@ -77,7 +101,7 @@ static void write_matrix(FILE *file, const row *values, double largest, double s
             fprintf(file, "<span>%s%.*f</span>", entry.number < 0 ? "\u2212" : "", decimals,
                     fabs(entry.number));
         else
-            write_value(file, &entry, 1);
+            write_value(file, &entry, NAN, 1);
     }
     fputs("</div></div> ", file);
     if (power != 0)
@@ -95,7 +119,7 @@ static void write_values(morph_page *page, FILE *file, const row *values) {
         write_matrix(file, values, largest, scale);
     else
         for (int i = 0; i < values->count; i++)
-            write_value(file, &values->entry[i], scale);
+            write_value(file, &values->entry[i], uncertainty_of(page, &values->entry[i]), scale);
     if (values->count > 1 || values->entry->kind == MORPH_ENTRY_NUMBER)
         morph_html_wrap(file, " <span class=unit>", morph_html_unit(&page->pool, unit), "</span>");
 }
@@ -107,11 +131,14 @@ static void write_row(morph_page *page, const row *values, const char *label) {
     fputs("</dd></div>\n", body);
 }
 
-static void write_summary(FILE *file, const row *values, const char *label) {
+static void write_summary(morph_page *page, const row *values, const char *label) {
+    FILE *file = page->part[MORPH_PART_SUMMARY];
     fprintf(file, "  %-28s", label);
     for (const morph_entry *at = values->entry; at < values->entry + values->count; at++) {
         fprintf(file, is_axis(last_part(at->key)) ? "  %s " : "  ", last_part(at->key));
-        if (at->kind == MORPH_ENTRY_NUMBER)
+        if (isfinite(uncertainty_of(page, at)))
+            write_measured(file, at->number, uncertainty_of(page, at), false);
+        else if (at->kind == MORPH_ENTRY_NUMBER)
             fprintf(file, "%.4g", at->number);
         else if (at->kind == MORPH_ENTRY_FLAG)
             fputs(at->number != 0 ? "yes" : "no", file);
@@ -123,7 +150,7 @@ static void write_summary(FILE *file, const row *values, const char *label) {
 }
 
 static void write_key_figure(morph_page *page, const row *values, const char *label) {
-    write_summary(page->part[MORPH_PART_SUMMARY], values, label);
+    write_summary(page, values, label);
     FILE *keys = page->part[MORPH_PART_KEYS];
     morph_html_wrap(keys, "<div><dt>", label, "</dt><dd>");
     write_values(page, keys, values);

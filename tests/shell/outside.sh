@@ -84,7 +84,9 @@ test_straight_pores_in_a_sleeve_have_their_closed_forms() {
     assert_near "$(number .tortuosity.z sound.json)" 1 1e-4
     assert_near "$(number .thermal_length sound.json)" 4 0.06
     # A slit between cold walls has width^2 / 12, to which the lattice adds 1/6. The sleeve adds none.
-    assert_near "$(number '.thermal_permeability / .porosity' sound.json)" 1.5 0.05
+    morph-shapes layers --size 32x32 --period 16 --thickness 10 --direction 0,1,0 -o strips.nrrd
+    morph-acoustic -q --json --boundary periodic --axis z --mask strips.nrrd slits.nrrd >strips.json
+    assert_near "$(number '.thermal_permeability / .porosity' strips.json)" 1.5 1e-3
     morph-elastic -q --json --phase solid=10,0.3 core.nrrd >stiff.json
     assert_json stiff.json '(.young.z / (10 - 10 * .porosity) - 1 | fabs) < 1e-3 and .stiffness == null'
     lbm-diffuse -q --json --phase pore=1 --axis z --time 2000s core.nrrd >late.json
