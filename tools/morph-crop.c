@@ -1,10 +1,12 @@
 #include "libmorph/image/crop.h"
 #include "libmorph/image/inscribed.h"
+#include "libmorph/image/outside.h"
 #include "tools/cli/cli.h"
 
 static const char *ranges = ":,:,:";
 static int64_t center[3];
 static bool inscribed;
+static morph_mask *marked;
 
 static const cli_option options[] = {
     {"--box", "X0:X1,Y0:Y1,Z0:Z1",
@@ -13,7 +15,8 @@ static const cli_option options[] = {
      CLI_TEXT(&ranges)},
     {"--center", "N", "a cube of N voxels, or a box of NXxNYxNZ, about the centre",
      CLI_SIZE(center)},
-    {"--inscribed", NULL, "the largest box inside a round field of view, or a core along z",
+    {"--inscribed", NULL,
+     "the largest box inside the sample, which is found, or given by --mask or an outside",
      CLI_FLAG(&inscribed)},
     {0}};
 
@@ -30,11 +33,24 @@ static const cli_tool tool = {
     .input = CLI_VOLUME,
 };
 
+/* Labels hold their outside by now. Beside grey values it is still in the options. */
+static void mask_outside(morph_slices **slices) {
+    if (cli.labels.mask && cli_given("--box"))
+        cli_usage_error("--mask is for the whole of a grey volume; leave out --box");
+    if (cli.labels.mask) {
+        cli_mask_slices(slices);
+    } else if (cli.labels.outside || morph_header_has_outside(morph_slices_header(*slices))) {
+        cli_check(morph_mask_create(morph_slices_header(*slices)->size, &marked));
+        cli_check(morph_slices_mask_values(slices, cli.labels.outside, marked));
+    }
+}
+
 static void crop(morph_slices **slices) {
     morph_box box;
     cli_check_input(morph_box_parse(ranges, morph_slices_header(*slices), &box));
     if (inscribed) {
         cli_check(morph_slices_crop(slices, &box));
+        mask_outside(slices);
         cli_check(morph_inscribed_box(*slices, &box));
     }
     if (cli_given("--center"))
@@ -50,10 +66,14 @@ int main(int argc, char **argv) {
     morph_reader *reader = cli_open_input();
     morph_slices *slices;
     cli_check(morph_slices_of_reader(reader, &slices));
-    cli_require_marked(&slices);
+    if (inscribed)
+        cli_mark_slices(&slices);
+    else
+        cli_require_marked(&slices);
     crop(&slices);
     morph_writer *writer = cli_open_writer(cli.output, morph_slices_header(slices));
     cli_check(morph_slices_write(slices, writer, cli_progress()));
     morph_slices_close(slices);
+    morph_mask_free(marked);
     morph_reader_close(reader);
 }

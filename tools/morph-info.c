@@ -1,6 +1,6 @@
 #include "libmorph/image/survey.h"
 #include "libmorph/morphology/extent.h"
-#include "tools/cli/cli.h"
+#include "tools/cli/checks.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -70,8 +70,11 @@ static void describe_values(morph_result *result, morph_reader *reader) {
         cli_mask_slices(&slices);
         cli.labels = (morph_label_options){0};
     }
+    cli_scan_checks checks = cli_watch_scan(slices);
     cli_check(morph_slices_survey(slices, &cli.labels, cli_progress(), &survey));
     cli_check_pore(&survey.phases, morph_slices_header(slices));
+    checks.phases = &survey.phases;
+    cli_check_scan(&checks);
     morph_slices_close(slices);
     morph_result_number(result, "min", survey.min, unit);
     morph_result_number(result, "max", survey.max, unit);

@@ -2,7 +2,7 @@
 #include "libmorph/morphology/extent.h"
 #include "libmorph/morphology/porosity.h"
 #include "libmorph/result/csv.h"
-#include "tools/cli/cli.h"
+#include "tools/cli/checks.h"
 
 static morph_grey_porosity_options grey;
 static bool from_histogram;
@@ -72,6 +72,9 @@ static void estimate_from_histogram(void) {
     morph_slices *slices;
     morph_histogram histogram;
     cli_check(morph_slices_of_reader(reader, &slices));
+    cli_mask_slices(&slices);
+    cli_scan_checks checks = cli_watch_scan(slices);
+    checks.automatic = true;
     cli_check(morph_histogram_count(slices, cli_progress(), &histogram));
     if (histogram.levels == 2 || morph_header_names_phases(morph_reader_header(reader)))
         cli_check_input(
@@ -80,8 +83,9 @@ static void estimate_from_histogram(void) {
     morph_grey_porosity found;
     cli_check_input(morph_grey_porosity_find(&bins, &grey, &found));
     morph_result *remarks = morph_result_create();
-    morph_histogram_warn(&histogram, slices, remarks);
+    morph_histogram_warn(&histogram, NULL, remarks);
     cli_pass_warnings(remarks);
+    cli_check_scan(&checks);
     if (curve_path)
         write_curve(&bins, &found);
 

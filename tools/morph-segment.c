@@ -1,7 +1,8 @@
 #include "libmorph/core/text.h"
 #include "libmorph/image/comparison.h"
 #include "libmorph/image/segment.h"
-#include "tools/cli/cli.h"
+#include "libmorph/sample/find.h"
+#include "tools/cli/checks.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,7 +13,8 @@ static int method = -1, nan_phase = -1;
 static int64_t phases = 2;
 static double porosity;
 static const char *names;
-static bool compare;
+static morph_found_sample sample;
+static bool compare, find_sample;
 
 static const char *const nan_phases[] = {"pore", "solid", NULL};
 
@@ -30,6 +32,10 @@ static const cli_option options[] = {
      CLI_FLAG(&segment.bright_pores)},
     {"--nan", "PHASE", "what NaN voxels become; without this they are refused",
      CLI_CHOICE(&nan_phase, nan_phases)},
+    {"--find-sample", NULL,
+     "label what surrounds the sample \"outside\", and leave it out of the histogram; a volume of "
+     "labels keeps them, unless a way to threshold it is given",
+     CLI_FLAG(&find_sample)},
     {"--compare", NULL, "print every method's threshold and porosity, and write no volume",
      CLI_FLAG(&compare)},
     {0}};
@@ -40,11 +46,13 @@ static const cli_tool tool = {
     .description =
         "Label 0, the pore, is every voxel at or below the threshold. The methods are ImageJ's, on "
         "one histogram of the whole stack in 256 bins; data of more than 8 bits is binned between "
-        "its extremes. The thresholds go into the header, where morph-info shows them.\n"
-        "A fixed threshold streams. The other ways read a file more than once, and hold piped "
-        "input in memory.",
+        "its extremes, without a few far outliers. The thresholds go into the header, where "
+        "morph-info shows them.\n"
+        "A fixed threshold streams. The other ways, and --find-sample, read a file more than once, "
+        "and hold piped input in memory.",
     .examples = "morph-segment --compare scan.tif\n"
                 "morph-segment --method moments scan.tif -o labels.nrrd\n"
+                "morph-segment --find-sample core.tif | lbm-flow --axis z\n"
                 "morph-segment --threshold 89 --voxel 1.3um scan.tif | lbm-flow\n"
                 "morph-segment --phases 3 --names pore,binder,grain scan.tif -o labels.tif",
     .options = options,
@@ -60,9 +68,6 @@ static void check_usage(void) {
             "give only one of --method, --threshold, --porosity, --phases and --compare");
     if (thresholds.count > MORPH_MAX_THRESHOLDS)
         cli_usage_error("give at most %d thresholds", MORPH_MAX_THRESHOLDS);
-    if (cli.labels.pore)
-        cli_usage_error("--pore picks among labels, and this tool reads grey values; for pores "
-                        "that are brighter than the solid give --bright-pores");
     if (cli.json && !compare)
         cli_usage_error("the output is a volume, not JSON; add --compare for the table of methods");
 }
@@ -77,6 +82,9 @@ static void take_names(morph_pool *pool) {
                             segment.count + 1);
         if (!*name || strlen(name) >= MORPH_PHASE_NAME_SIZE)
             cli_usage_error("--names: give each name 1 to %d bytes", MORPH_PHASE_NAME_SIZE - 1);
+        if (strcmp(name, MORPH_OUTSIDE_NAME) == 0 &&
+            (find_sample || cli.mask_path || cli.labels.outside))
+            cli_usage_error("--names: '%s' is what lies around the sample; give another", name);
         for (int other = 0; other < label; other++)
             if (strcmp(name, segment.name[other]) == 0)
                 cli_usage_error("--names: '%s' is there twice; give each phase its own", name);
@@ -87,11 +95,13 @@ static void print_comparison(morph_slices *slices, const morph_histogram *histog
     morph_comparison comparison;
     cli_check_input(morph_comparison_make(histogram, segment.bright_pores, &comparison));
     morph_result *remarks = morph_result_create();
-    morph_histogram_warn(histogram, slices, remarks);
+    morph_histogram_warn(histogram, NULL, remarks);
     cli_pass_warnings(remarks);
     if (cli.json) {
         morph_result *result = cli_result(morph_slices_header(slices));
         morph_comparison_describe(&comparison, result);
+        if (find_sample)
+            morph_result_text(result, "sample", sample.description);
         cli_print_result(result);
         return;
     }
@@ -104,7 +114,9 @@ static void print_comparison(morph_slices *slices, const morph_histogram *histog
     cli_check(morph_output_close(&output, NULL));
 }
 
-static void choose_thresholds(const morph_histogram *histogram) {
+static void choose_thresholds(morph_histogram *histogram) {
+    if (histogram->levels <= phases) /* Each is a phase, however rare. */
+        histogram->outliers = 0;
     const morph_bins bins = morph_histogram_bins(histogram);
     const char *name = method < 0 ? "otsu" : morph_threshold_methods[method];
     int bin[MORPH_MAX_THRESHOLDS];
@@ -118,7 +130,8 @@ static void choose_thresholds(const morph_histogram *histogram) {
 }
 
 static void report(const morph_segment_summary *summary, const morph_header *header) {
-    const double reached = (double)summary->voxels[0] / (double)morph_header_voxels(header);
+    const double reached =
+        (double)summary->voxels[0] / (double)(morph_header_voxels(header) - summary->masked);
     if (cli_progress())
         fprintf(stderr, "\r\033[K%s: threshold %s, porosity %.4f\n", tool.name,
                 morph_header_note(header, "threshold"), reached);
@@ -127,20 +140,87 @@ static void report(const morph_segment_summary *summary, const morph_header *hea
     cli_pass_warnings(remarks);
 }
 
-static void write_labels(morph_slices **slices) {
-    morph_segment_summary summary;
-    cli_check(morph_slices_segment(slices, &segment, &summary));
-    const morph_header *header = morph_slices_header(*slices);
-    cli_check(morph_slices_write(*slices, cli_open_writer(cli.output, header), cli_progress()));
-    report(&summary, header);
+/* Doubts that are known by now go into the header. */
+static void write_labels(morph_slices *slices, const morph_doubts *doubts) {
+    morph_header header = *morph_slices_header(slices);
+    if (find_sample)
+        cli_check(morph_header_set_note(&header, "sample", sample.description));
+    if (doubts)
+        cli_record_doubts(doubts, &header);
+    cli_check(morph_slices_write(slices, cli_open_writer(cli.output, &header), cli_progress()));
+}
+
+static void mask_sample(morph_slices **slices) {
+    cli_mask_slices(slices);
+    if (!find_sample)
+        return;
+    cli_check(morph_find_sample(*slices, NULL, cli_progress(), &sample));
+    if (sample.mask)
+        morph_slices_set_mask(*slices, sample.mask);
+    if (cli_progress())
+        fprintf(stderr, "\r\033[K%s: sample: %s\n", tool.name, sample.description);
+}
+
+/* Two values without names get the labels 0 and 1, as they do without --find-sample. */
+static bool keeps_labels(morph_slices *slices) {
+    if (!find_sample || method >= 0 || thresholds.count || cli_given("--porosity") ||
+        cli_given("--phases") || names || segment.bright_pores || compare)
+        return false;
+    morph_phases found;
+    cli_check(morph_slices_allow_any_order(slices));
+    cli_check(morph_slices_phases(slices, &cli.labels, &found));
+    return found.count > 2 ||
+           (found.count > 0 &&
+            (cli.labels.pore || morph_header_names_phases(morph_slices_header(slices))));
+}
+
+static void mark_labels(morph_slices **slices) {
+    cli_repeat_doubts(morph_slices_header(*slices));
+    cli_require_marked(slices);
+    cli_check(morph_slices_allow_any_order(*slices));
+    mask_sample(slices);
+    cli.labels.mask = sample.mask;
+    cli_require_marked(slices);
+    write_labels(*slices, NULL);
+}
+
+static void segment_greys(morph_slices **slices) {
+    if (cli.labels.pore)
+        cli_usage_error("--pore picks among labels, and this tool reads grey values; for pores "
+                        "that are brighter than the solid give --bright-pores");
+    const bool fixed = thresholds.count > 0;
+    if (!fixed && !compare)
+        cli_check(morph_slices_allow_any_order(*slices));
+    mask_sample(slices);
+    cli_scan_checks checks = cli_watch_scan(*slices);
+    checks.segment = compare ? NULL : &segment;
+    checks.automatic = !fixed && !cli_given("--porosity");
+    morph_histogram histogram = {0};
+    if (!fixed) {
+        cli_check(morph_histogram_count(*slices, cli_progress(), &histogram));
+        if (!compare)
+            choose_thresholds(&histogram);
+        cli_check_scan(&checks);
+    }
+    if (compare) {
+        print_comparison(*slices, &histogram);
+    } else {
+        morph_segment_summary summary;
+        cli_check(morph_slices_segment(slices, &segment, &summary));
+        write_labels(*slices, fixed ? NULL : &checks.doubts);
+        if (fixed)
+            cli_check_scan(&checks);
+        report(&summary, morph_slices_header(*slices));
+    }
+    morph_histogram_release(&histogram);
 }
 
 int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
     check_usage();
-    const bool fixed = thresholds.count > 0;
-    segment.count = fixed ? thresholds.count : (int)phases - 1;
+    segment.count = thresholds.count ? thresholds.count : (int)phases - 1;
     segment.nan = nan_phase < 0 ? MORPH_NAN_REFUSED : MORPH_NAN_PORE + nan_phase;
+    segment.unchecked = true;
     memcpy(segment.threshold, thresholds.value, sizeof segment.threshold);
     morph_pool pool = {0};
     if (names)
@@ -149,21 +229,10 @@ int main(int argc, char **argv) {
     (compare ? cli_check_path : cli_check_volume_path)(cli.output);
 
     morph_slices *slices;
-    morph_histogram histogram = {0};
     cli_check(morph_slices_of_reader(reader, &slices));
-    if (!fixed && !compare)
-        cli_check(morph_slices_allow_any_order(slices));
-    if (!fixed)
-        cli_check(morph_histogram_count(slices, cli_progress(), &histogram));
-    if (compare) {
-        print_comparison(slices, &histogram);
-    } else {
-        if (!fixed)
-            choose_thresholds(&histogram);
-        write_labels(&slices);
-    }
-    morph_histogram_release(&histogram);
+    (keeps_labels(slices) ? mark_labels : segment_greys)(&slices);
     morph_slices_close(slices);
+    morph_mask_free(sample.mask);
     morph_reader_close(reader);
     morph_pool_release(&pool);
     return 0;

@@ -1,5 +1,6 @@
 #include "libmorph/image/comparison.h"
 
+#include "libmorph/image/peaks.h"
 #include "libmorph/result/csv.h"
 
 #include <math.h>
@@ -22,6 +23,7 @@ morph_error *morph_comparison_make(const morph_histogram *histogram, bool bright
             const double dark = morph_histogram_share(histogram, bins.top[bin]);
             comparison->threshold[m] = bins.top[bin];
             comparison->porosity[m] = bright_pores ? 1 - dark : dark;
+            comparison->plausible[m] = morph_peaks_valley_at(&bins, bin);
         }
         morph_error_free(no_answer);
         const double distance = fabs(comparison->porosity[m] - estimate.porosity);
@@ -38,6 +40,8 @@ void morph_comparison_describe(const morph_comparison *comparison, morph_result 
         morph_result_number(result, key, comparison->threshold[m], "1");
         snprintf(key, sizeof key, "methods.%s.porosity", morph_threshold_methods[m]);
         morph_result_number(result, key, comparison->porosity[m], "1");
+        snprintf(key, sizeof key, "methods.%s.plausible", morph_threshold_methods[m]);
+        morph_result_flag(result, key, comparison->plausible[m]);
     }
     morph_result_number(result, "histogram_porosity", comparison->histogram_porosity, "1");
     morph_result_text(result, "closest", morph_threshold_methods[comparison->closest]);
@@ -45,24 +49,27 @@ void morph_comparison_describe(const morph_comparison *comparison, morph_result 
 
 void morph_comparison_write_csv(const morph_comparison *comparison, FILE *file) {
     morph_csv csv = {.file = file};
-    morph_csv_header(&csv, (const char *[]){"method", "threshold", "porosity", "closest", NULL});
+    morph_csv_header(
+        &csv, (const char *[]){"method", "threshold", "porosity", "closest", "plausible", NULL});
     for (int m = 0; m < MORPH_THRESHOLD_METHODS; m++) {
         morph_csv_text(&csv, morph_threshold_methods[m]);
         morph_csv_number(&csv, comparison->threshold[m]);
         morph_csv_number(&csv, comparison->porosity[m]);
         morph_csv_integer(&csv, m == comparison->closest);
+        morph_csv_integer(&csv, comparison->plausible[m]);
         morph_csv_end_row(&csv);
     }
 }
 
 void morph_comparison_write_text(const morph_comparison *comparison, FILE *file) {
-    fprintf(file, "%-13s %15s %9s\n", "method", "threshold", "porosity");
+    fprintf(file, "%-13s %15s %9s %10s\n", "method", "threshold", "porosity", "plausible");
     for (int m = 0; m < MORPH_THRESHOLD_METHODS; m++) {
         fprintf(file, "%-13s ", morph_threshold_methods[m]);
         if (isnan(comparison->threshold[m]))
             fprintf(file, "%15s", "none");
         else
-            fprintf(file, "%15.9g %9.4f", comparison->threshold[m], comparison->porosity[m]);
+            fprintf(file, "%15.9g %9.4f %10s", comparison->threshold[m], comparison->porosity[m],
+                    comparison->plausible[m] ? "yes" : "no");
         if (m == comparison->closest)
             fprintf(file, "  <- closest to the histogram porosity, %.4f",
                     comparison->histogram_porosity);

@@ -12,13 +12,15 @@ typedef struct {
     double porosity[MORPH_THRESHOLD_METHODS];  /* among the finite voxels */
     double histogram_porosity;
     int closest;
+    bool plausible[MORPH_THRESHOLD_METHODS]; /* in the valley, and not on the flank of a peak */
 } morph_comparison;
 
 /* Fails on a constant image. */
 MORPH_MUST_USE morph_error *morph_comparison_make(const morph_histogram *histogram,
                                                   bool bright_pores, morph_comparison *comparison);
 
-/* Adds `methods.NAME.threshold` and `.porosity`, `histogram_porosity` and `closest`. */
+/* Adds `methods.NAME.threshold`, `.porosity` and `.plausible`, `histogram_porosity` and `closest`.
+ */
 void morph_comparison_describe(const morph_comparison *comparison, morph_result *result);
 
 /* A row for each method, as CSV or aligned for people. */

@@ -20,10 +20,14 @@ typedef struct {
     int64_t not_finite; /* voxels that are NaN or infinite, and in no level */
     bool whole;         /* the values are integers */
     morph_pool pool;
+    /* A few voxels of data deeper than 8 bits may lie far from all others. If so, the others run
+     * from `low` to `high`, and so do the steps and the bins. */
+    int64_t outliers;
+    double low, high;
 } morph_histogram;
 
-/* Reads 8- and 16-bit data once. Deeper data is read twice, for which it allows any order. Fails if
- * no voxel is finite. */
+/* Counts the voxels within the slices' mask. Reads 8- and 16-bit data once. Deeper data is read
+ * twice, or more if it has outliers, for which it allows any order. Fails if no voxel is finite. */
 MORPH_MUST_USE morph_error *morph_histogram_count(morph_slices *slices,
                                                   const morph_progress *progress,
                                                   morph_histogram *histogram);
@@ -38,7 +42,8 @@ double morph_histogram_quantile(const morph_histogram *histogram, double share);
 enum { MORPH_BINS = 256 };
 
 /* Integers from 0 to 255 are their own bins, and other integers that span at most 256 values have a
- * bin each. Any other data is cut into 256 equal bins between its extremes. */
+ * bin each. Any other data is cut into 256 equal bins between its extremes. Outliers are in no bin.
+ */
 typedef struct {
     int64_t voxels[MORPH_BINS];
     double top[MORPH_BINS]; /* a value is in this bin or a lower one if it is at most this */
@@ -47,7 +52,8 @@ typedef struct {
 
 morph_bins morph_histogram_bins(const morph_histogram *histogram);
 
-/* Warns of voxels that the histogram of these slices leaves out, or holds but should not. */
+/* Warns of voxels that the histogram of these slices leaves out, or holds but should not. If
+ * `slices` is NULL, only of the first. */
 void morph_histogram_warn(const morph_histogram *histogram, morph_slices *slices,
                           morph_result *remarks);
 

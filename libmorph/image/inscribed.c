@@ -1,151 +1,117 @@
 #include "libmorph/image/inscribed.h"
 
-#include "libmorph/image/footprint_private.h"
 #include "libmorph/image/slices_internal.h"
-#include "libmorph/image/threshold.h"
+#include "libmorph/sample/doubts.h"
+#include "libmorph/sample/find.h"
 
-#include <math.h>
+enum { MARGIN = 2, COARSE_CUTS = 12 };
 
 typedef struct {
-    morph_slices *slices;
-    morph_volume slice; /* as floats */
-    uint8_t *classes;
-    morph_footprint all, one;
-    double *left, *right; /* of each row, the part inside every circle found so far */
-    bool found;
+    int64_t size[3];
+    int32_t *from, *to;       /* of each column of voxels, its longest run in the sample */
+    int32_t *heights, *stack; /* a row */
+    morph_box best;
+    int64_t volume;
 } search;
 
-/* Gives each voxel of the slice one of two classes. */
-typedef morph_error *classifier(const morph_volume *slice, uint8_t *classes);
-
-static bool is_padding(const float *values, int64_t i) {
-    return values[i] == values[0] || !isfinite(values[i]);
-}
-
-static morph_error *split_at_padding(const morph_volume *slice, uint8_t *classes) {
-    for (int64_t i = 0; i < morph_header_voxels(&slice->header); i++)
-        classes[i] = !is_padding(slice->data, i);
-    return NULL;
-}
-
-/* Padding would pass for the darker class, so it is left out, and then joins that class. */
-static morph_error *split_at_otsu(const morph_volume *slice, uint8_t *classes) {
-    float *values = slice->data;
-    const int64_t count = morph_header_voxels(&slice->header);
-    for (int64_t i = count - 1; i >= 0; i--)
-        values[i] = is_padding(values, i) ? NAN : values[i];
-    morph_slices *source;
-    morph_error *error = morph_slices_of_volume(slice, &source);
-    if (error)
-        return error;
-    morph_histogram histogram;
-    double threshold = INFINITY;
-    morph_error *featureless = morph_histogram_count(source, NULL, &histogram);
-    if (!featureless) {
-        const morph_bins bins = morph_histogram_bins(&histogram);
-        int bin;
-        featureless = morph_threshold_find(&bins, "otsu", &bin);
-        threshold = featureless ? INFINITY : bins.top[bin];
-    }
-    for (int64_t i = 0; i < count; i++)
-        classes[i] = values[i] > threshold;
-    morph_error_free(featureless);
-    morph_histogram_release(&histogram);
-    morph_slices_close(source);
-    return NULL;
-}
-
-static void keep_inside(search *state, morph_circle circle) {
-    const double radius = circle.radius - 1 - (double)state->all.stride;
-    for (int64_t y = 0; y < state->all.size[1]; y++) {
-        const double square = radius * radius - pow((double)y - circle.y, 2);
-        const double half = square >= 0 ? sqrt(square) : -1;
-        state->left[y] = fmax(state->left[y], ceil(circle.x - half));
-        state->right[y] = fmin(state->right[y], floor(circle.x + half) + 1);
-    }
-    state->found = true;
-}
-
-/* The sampled slices together say whether the field is round. The circles of single slices then
- * follow a core that leans, unless they are much smaller, as at the tip of a cone beam. */
-static morph_error *find_circles(search *state, classifier *classify) {
-    const morph_header *header = &state->slices->header;
-    morph_circle whole, single[MORPH_FOOTPRINT_SLICES];
-    int singles = 0;
-    morph_footprint_clear(&state->all);
-    for (int64_t z = 0; z < header->size[2]; z++) {
-        if (!morph_footprint_wants(&state->all, z))
-            continue;
-        const void *values;
-        morph_error *error = morph_slices_get(state->slices, z, &values);
-        if (error)
-            return error;
-        morph_convert_values(values, header->type, state->slice.data, MORPH_F32,
-                             header->size[0] * header->size[1]);
-        error = classify(&state->slice, state->classes);
-        if (error)
-            return error;
-        const uint8_t background = morph_footprint_background(&state->all, state->classes);
-        morph_footprint_add(&state->all, state->classes, background);
-        morph_footprint_clear(&state->one);
-        morph_footprint_add(&state->one, state->classes, background);
-        singles += morph_footprint_circle(&state->one, &single[singles]) > 0;
-    }
-    if (morph_footprint_circle(&state->all, &whole) == 0)
-        return NULL;
-    keep_inside(state, whole);
-    for (int i = 0; i < singles; i++)
-        if (single[i].radius > 0.8 * whole.radius)
-            keep_inside(state, single[i]);
-    return NULL;
-}
-
-/* The region is convex, so a box's first and last rows fix its width. False if none fits. */
-static bool largest_box(const search *state, morph_box *box) {
-    const int64_t rows = state->all.size[1], step = 1 + rows / 8192;
-    double largest = 0;
-    for (int64_t top = 0; top < rows; top += step)
-        for (int64_t bottom = top; bottom < rows; bottom += step) {
-            const double left = fmax(state->left[top], state->left[bottom]);
-            const double right = fmin(state->right[top], state->right[bottom]);
-            const double area = (right - left) * (double)(bottom + 1 - top);
-            if (area > largest) {
-                largest = area;
-                *box = (morph_box){{(int64_t)left, top, 0},
-                                   {(int64_t)right, bottom + 1, state->all.size[2]}};
+static void find_runs(const search *s, const morph_mask *mask, uint8_t *inside, int32_t *start) {
+    for (int32_t z = 0; z < s->size[2]; z++) {
+        morph_mask_get(mask, z, inside);
+        for (int64_t i = 0; i < s->size[0] * s->size[1]; i++) {
+            start[i] = inside[i] ? start[i] : z + 1;
+            if (z + 1 - start[i] > s->to[i] - s->from[i]) {
+                s->from[i] = start[i];
+                s->to[i] = z + 1;
             }
         }
-    return largest > 0;
+    }
+}
+
+/* The largest rectangle under the heights that end in row `y`, by a stack of rising ones. */
+static void try_row(search *s, int64_t y, int64_t front, int64_t back) {
+    for (int32_t x = 0, top = 0; x <= s->size[0]; s->stack[top++] = x++)
+        while (top > 0 && s->heights[s->stack[top - 1]] >= s->heights[x]) {
+            const int64_t height = s->heights[s->stack[--top]];
+            const int64_t left = top ? s->stack[top - 1] + 1 : 0;
+            if ((x - left) * height * (back - front) > s->volume) {
+                s->volume = (x - left) * height * (back - front);
+                s->best = (morph_box){{left, y + 1 - height, front}, {x, y + 1, back}};
+            }
+        }
+}
+
+static void try_pages(search *s, int64_t front, int64_t back) {
+    const int64_t nx = s->size[0];
+    if (front < 0 || back > s->size[2] || (back - front) * nx * s->size[1] <= s->volume)
+        return;
+    for (int64_t y = 0; y < s->size[1]; y++) {
+        const int32_t *from = s->from + y * nx, *to = s->to + y * nx;
+        for (int64_t x = 0; x < nx; x++)
+            s->heights[x] = from[x] <= front && to[x] >= back ? (y ? s->heights[x] : 0) + 1 : 0;
+        try_row(s, y, front, back);
+    }
+}
+
+/* The first and last pages are tried on a coarse grid, and then moved in ever smaller steps. */
+static void search_pages(search *s) {
+    int64_t first = s->size[2], last = 0;
+    for (int64_t i = 0; i < s->size[0] * s->size[1]; i++) {
+        first = s->to[i] && s->from[i] < first ? s->from[i] : first;
+        last = s->to[i] > last ? s->to[i] : last;
+    }
+    int64_t step = (last - first + COARSE_CUTS - 1) / COARSE_CUTS;
+    for (int64_t front = first; front < last; front += step)
+        for (int64_t back = last; back > front; back -= step)
+            try_pages(s, front, back);
+    for (int64_t front = first; front < last && s->volume == 0; front++)
+        try_pages(s, front, front + 1);
+    while (step > 0 && s->volume > 0) {
+        const int64_t before = s->volume, front = s->best.from[2], back = s->best.to[2];
+        for (int move = 0; move < 25; move++)
+            try_pages(s, front + (move % 5 - 2) * step, back + (move / 5 - 2) * step);
+        step = s->volume > before ? step : step / 2;
+    }
+}
+
+static morph_error *largest_box(const morph_slices *slices, const morph_mask *mask,
+                                morph_box *box) {
+    const int64_t *size = slices->header.size, area = size[0] * size[1];
+    morph_pool pool = {0};
+    search s = {.size = {size[0], size[1], size[2]},
+                .from = MORPH_NEW(&pool, int32_t, area),
+                .to = MORPH_NEW(&pool, int32_t, area),
+                .heights = MORPH_NEW(&pool, int32_t, size[0] + 1),
+                .stack = MORPH_NEW(&pool, int32_t, size[0] + 1)};
+    uint8_t *inside = MORPH_NEW(&pool, uint8_t, area);
+    int32_t *start = MORPH_NEW(&pool, int32_t, area);
+    morph_error *error = morph_pool_check(&pool);
+    if (!error) {
+        find_runs(&s, mask, inside, start);
+        search_pages(&s);
+        *box = s.best;
+    }
+    if (!error && s.volume == 0)
+        error = morph_fail(MORPH_BAD_DATA,
+                           "%s: no voxel is left in the sample; check --mask and --outside",
+                           slices->name);
+    morph_pool_release(&pool);
+    return error;
 }
 
 morph_error *morph_inscribed_box(morph_slices *slices, morph_box *box) {
-    const int64_t nx = slices->header.size[0], ny = slices->header.size[1];
-    morph_pool pool = {0};
-    search state = {.slices = slices,
-                    .slice = {.header = morph_header_make(nx, ny, 1, MORPH_F32),
-                              .data = MORPH_NEW(&pool, float, (nx * ny))},
-                    .classes = MORPH_NEW(&pool, uint8_t, nx * ny),
-                    .all = morph_footprint_make(&slices->header, &pool),
-                    .one = morph_footprint_make(&slices->header, &pool),
-                    .left = MORPH_NEW(&pool, double, ny),
-                    .right = MORPH_NEW(&pool, double, ny)};
-    morph_error *error = morph_pool_check(&pool);
+    morph_found_sample sample;
+    const morph_find_options options = {.expected = true, .margin = MARGIN};
+    morph_error *error = morph_find_sample(slices, &options, NULL, &sample);
+    const morph_mask *mask = sample.mask ? sample.mask : slices->mask;
     if (!error)
-        error = morph_slices_require_scalar(slices);
-    if (!error)
-        error = morph_slices_allow_any_order(slices);
-    for (int64_t y = 0; y < ny && !error; y++)
-        state.right[y] = (double)nx;
-    if (!error)
-        error = find_circles(&state, split_at_padding);
-    if (!error)
-        error = find_circles(&state, split_at_otsu);
-    if (!error && !(state.found && largest_box(&state, box)))
-        error = morph_fail(MORPH_BAD_DATA,
-                           "%s: the slices show no round field of view; look at them with "
-                           "morph-view, and cut with morph-crop --box if need be",
-                           slices->name);
-    morph_pool_release(&pool);
+        error = mask
+                    ? largest_box(slices, mask, box)
+                    : morph_fail(MORPH_BAD_DATA,
+                                 "%s: the slices show no round field of view and no other outside; "
+                                 "look at them with morph-view, and cut with morph-crop --box if "
+                                 "need be",
+                                 slices->name);
+    morph_mask_free(sample.mask);
     return error;
 }
 
@@ -153,17 +119,19 @@ bool morph_slices_look_round(morph_slices *slices) {
     const int64_t z = slices->any_order  ? slices->header.size[2] / 2
                       : slices->last < 0 ? 0
                                          : slices->last;
+    morph_header page = slices->header;
+    page.size[2] = 1;
     const void *values;
-    morph_error *error = morph_slices_get(slices, z, &values);
-    morph_volume page = {.header = slices->header, .data = (void *)values};
-    page.header.size[2] = 1;
-    morph_slices *one = NULL;
+    morph_probe *probe = NULL;
+    morph_doubts doubts = {0};
+    morph_error *error = morph_slices_require_scalar(slices);
     if (!error)
-        error = morph_slices_of_volume(&page, &one);
-    if (!error)
-        error = morph_inscribed_box(one, &(morph_box){0});
-    const bool round = !error;
+        error = morph_slices_get(slices, z, &values);
+    if (!error && !(error = morph_probe_create(&page, &probe))) {
+        morph_probe_add(probe, 0, values);
+        error = morph_doubts_find(probe, &(morph_doubt_options){.round_bodies = true}, &doubts);
+    }
     morph_error_free(error);
-    morph_slices_close(one);
-    return round;
+    morph_probe_free(probe);
+    return doubts.outside_share > 0;
 }

@@ -3,8 +3,9 @@
 #include "libmorph/core/quantity.h"
 #include "libmorph/core/simd.h"
 #include "libmorph/core/text.h"
-#include "libmorph/image/footprint_private.h"
 #include "libmorph/image/slices_internal.h"
+#include "libmorph/sample/doubts.h"
+#include "libmorph/sample/probe_internal.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -18,7 +19,8 @@ enum { BLOCK = 4096 };
 typedef struct {
     morph_segment_options options;
     morph_segment_summary *summary;
-    morph_footprint footprint;
+    morph_probe *probe; /* of the labels; NULL if unchecked */
+    void *masked;       /* a slice with zeros beyond the mask, if there is one */
 } segmenting;
 
 #define RAISE(name, type, limit, least)                                                            \
@@ -89,15 +91,30 @@ static int label_block(const morph_segment_options *options, const void *values,
     return nans;
 }
 
-static void watch_corners(segmenting *state, int64_t z, const uint8_t *labels) {
-    morph_footprint *footprint = &state->footprint;
-    morph_segment_summary *summary = state->summary;
-    if (z == 0)
-        summary->outside_label = morph_footprint_background(footprint, labels);
-    if (morph_footprint_wants(footprint, z))
-        morph_footprint_add(footprint, labels, (uint8_t)summary->outside_label);
-    if (z == footprint->size[2] - 1)
-        summary->outside_share = morph_footprint_circle(footprint, &(morph_circle){0});
+static const double ZERO = 0; /* in any type */
+
+/* The `voxels` beyond the mask were labelled as zeros. */
+static void label_outside(const segmenting *state, const morph_mask *mask, int64_t z,
+                          int64_t voxels, morph_type type, uint8_t *labels) {
+    uint8_t label;
+    label_block(&state->options, &ZERO, type, 1, &label, (int64_t[MORPH_MAX_THRESHOLDS + 1]){0});
+    state->summary->voxels[label] -= voxels;
+    state->summary->masked += voxels;
+    morph_mask_fill(mask, z, &(uint8_t){(uint8_t)(state->options.count + 1)}, 1, labels);
+}
+
+static morph_error *watch_shape(const segmenting *state, int64_t z, bool last,
+                                const uint8_t *labels) {
+    morph_probe_add(state->probe, z, labels);
+    if (!last)
+        return NULL;
+    morph_doubts doubts;
+    morph_probe_leave_out(state->probe, state->options.count + 1);
+    morph_error *error =
+        morph_doubts_find(state->probe, &(morph_doubt_options){.round_bodies = true}, &doubts);
+    state->summary->outside_share = doubts.outside_share;
+    state->summary->outside_label = doubts.outside_share > 0 ? (int)doubts.outside_value : 0;
+    return error;
 }
 
 static morph_error *label_slice(morph_slices *slices, int64_t z, void *slice) {
@@ -109,6 +126,11 @@ static morph_error *label_slice(morph_slices *slices, int64_t z, void *slice) {
         return error;
     const morph_type type = slices->source->header.type;
     const int64_t count = slices->header.size[0] * slices->header.size[1];
+    const morph_mask *mask = state->masked ? slices->mask : NULL;
+    if (mask) {
+        values = memcpy(state->masked, values, (size_t)count * morph_type_size(type));
+        morph_mask_fill(mask, z, &ZERO, morph_type_size(type), state->masked);
+    }
     int64_t nans = 0;
     for (int64_t done = 0; done < count; done += BLOCK)
         nans += label_block(&state->options,
@@ -120,8 +142,9 @@ static morph_error *label_slice(morph_slices *slices, int64_t z, void *slice) {
                           "%s: the slice z = %" PRId64 " holds NaN voxels (%" PRId64 "); crop them "
                           "away, or say what they are with --nan pore or --nan solid",
                           slices->name, z, nans);
-    watch_corners(state, z, labels);
-    return NULL;
+    if (mask)
+        label_outside(state, mask, z, count - morph_mask_voxels(mask, z), type, labels);
+    return state->probe ? watch_shape(state, z, z + 1 == slices->header.size[2], labels) : NULL;
 }
 
 static morph_error *check_thresholds(const morph_segment_options *options) {
@@ -158,18 +181,27 @@ morph_error *morph_slices_segment(morph_slices **slices, const morph_segment_opt
         error = check_thresholds(options);
     if (!error)
         error = describe(options, &header);
+    if (!error && (*slices)->mask)
+        error = morph_header_name_phase(&header, options->count + 1, MORPH_OUTSIDE_NAME);
     if (error)
         return error;
     morph_pool pool = {0};
-    const segmenting state = {*options, summary, morph_footprint_make(&header, &pool)};
+    segmenting state = {*options, summary, NULL, NULL};
+    if (!options->unchecked)
+        state.probe = morph_probe_in_pool(&header, &pool);
+    if ((*slices)->mask)
+        state.masked = MORPH_NEW(&pool, char, morph_header_slice_bytes(&(*slices)->header));
     return morph_slices_push(slices,
                              (morph_operation){&header, label_slice, &state, sizeof state, pool});
 }
 
 void morph_segment_warn(const morph_segment_summary *summary, const morph_header *header,
                         double porosity, morph_result *remarks) {
-    const double reached = (double)summary->voxels[0] / (double)morph_header_voxels(header);
-    if (fabs(reached - porosity) > 0.005)
+    const double reached =
+        (double)summary->voxels[0] / (double)(morph_header_voxels(header) - summary->masked);
+    if (summary->masked == morph_header_voxels(header))
+        morph_result_warn(remarks, "no voxel is left in the sample; check --mask and --outside");
+    else if (fabs(reached - porosity) > 0.005)
         morph_result_warn(
             remarks,
             "the nearest porosity that a threshold gives is %.4f, not %g; smooth the scan "
@@ -179,9 +211,6 @@ void morph_segment_warn(const morph_segment_summary *summary, const morph_header
         morph_result_warn(remarks, "%s voxel is pore; see the range of grey values with morph-info",
                           reached == 0 ? "no" : "every");
     if (summary->outside_share > 0)
-        morph_result_warn(
-            remarks,
-            "the sample looks round, and the corners around it (%.0f %% of the volume) count "
-            "as %s; cut them off first with morph-crop --inscribed",
-            100 * summary->outside_share, summary->outside_label == 0 ? "pore" : "solid");
+        morph_warn_of_outside(summary->outside_share,
+                              summary->outside_label == 0 ? "pore" : "solid", remarks);
 }

@@ -107,11 +107,15 @@ const morph_mask *morph_slices_mask(const morph_slices *slices) {
 
 morph_error *morph_slices_get(morph_slices *slices, int64_t z, const void **slice) {
     *slice = slices->whole.data ? morph_volume_slice(&slices->whole, z) : slices->slice;
-    if (slices->whole.data || z == slices->last)
-        return NULL;
-    morph_error *error = slices->make(slices, z, slices->slice);
-    slices->last = error ? slices->last : z;
-    return error;
+    if (!slices->whole.data && z != slices->last) {
+        morph_error *error = slices->make(slices, z, slices->slice);
+        if (error)
+            return error;
+        slices->last = z;
+    }
+    if (slices->watch)
+        slices->watch(slices->watcher, z, *slice);
+    return NULL;
 }
 
 morph_error *morph_slices_hold(morph_slices *slices) {

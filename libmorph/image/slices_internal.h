@@ -17,6 +17,8 @@ struct morph_slices {
     int64_t last; /* which slice that is; -1 at first */
     bool any_order;
     const morph_mask *mask;
+    void (*watch)(void *watcher, int64_t z, const void *slice); /* sees each slice that is taken */
+    void *watcher;
     morph_volume whole; /* every slice, if it has data */
     morph_pool pool;    /* owns the source, its state and its buffers */
 };

@@ -17,6 +17,9 @@ const char *cli_option_help(const cli_option *option, char help[CLI_HELP_SIZE]);
 void cli_print_help(const cli_tool *tool, const cli_table *table);
 void cli_describe(const cli_tool *tool, const cli_table *table, int format);
 
+/* Keeps a warning for the result, without printing it. */
+void cli_keep_warning(const char *message);
+
 /* Wipes the progress bar, if one is showing. */
 void cli_progress_clear(void);
 

@@ -75,15 +75,19 @@ void cli_usage_error(const char *format, ...) {
     fail(MORPH_BAD_USAGE, message);
 }
 
+void cli_keep_warning(const char *message) {
+    if (!warnings)
+        warnings = morph_result_create();
+    morph_result_warn(warnings, "%s", message);
+}
+
 void cli_warn(const char *format, ...) {
     char message[2048];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    if (!warnings)
-        warnings = morph_result_create();
-    morph_result_warn(warnings, "%s", message);
+    cli_keep_warning(message);
     if (!cli.quiet && cli_ranks_is_first())
         print_line("warning: ", message);
 }

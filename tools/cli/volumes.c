@@ -1,4 +1,5 @@
 /* Volumes into and out of a tool. */
+#include "tools/cli/checks.h"
 #include "tools/cli/cli_private.h"
 
 #include "libmorph/image/pore.h"
@@ -35,6 +36,7 @@ void cli_read_labels(morph_labels *labels) {
     cli_read_volume(&volume);
     cli_check_input(morph_labels_from_volume(&volume, &cli.labels, labels));
     cli_check_pore(&labels->phases, &labels->volume.header);
+    cli_check_labels(labels);
 }
 
 void cli_check_volume_path(const char *path) {

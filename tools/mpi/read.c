@@ -1,5 +1,6 @@
 /* Reading one slab for each rank. Each first counts the labels in an equal share of the pages. The
  * counts then place the cuts so that all ranks get the same work. */
+#include "tools/cli/checks.h"
 #include "tools/mpi/ranks_private.h"
 
 #include <sys/stat.h>
@@ -147,10 +148,12 @@ void cli_ranks_read_labels(morph_labels *labels, cli_conducts *conducts) {
         r.first_page = range[0];
         cli_check_input(morph_volume_create(&slab, &labels->volume));
         read_pages(&r, range[0], range[1], number_page);
+        cli_check_slab(labels, r.header, r.first_page, team);
     } else {
         morph_volume page;
         cli_check(morph_reader_load(r.reader, &page));
         cli_check_input(morph_labels_from_volume(&page, &cli.labels, labels));
+        cli_check_labels(labels);
     }
     morph_reader_close(r.reader);
     morph_pool_release(&r.pool);

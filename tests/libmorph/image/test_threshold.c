@@ -141,7 +141,7 @@ TEST(a_label_is_the_number_of_thresholds_below_the_value_in_every_type) {
     for (int trial = 0; trial < 16; trial++) {
         morph_volume noise = noise_of_type((morph_type)(trial / 2));
         const morph_segment_options options = {
-            5, {-1e300, -20.5, 0, 99.9, 1e300}, trial % 2, MORPH_NAN_REFUSED, {0}};
+            5, {-1e300, -20.5, 0, 99.9, 1e300}, trial % 2, MORPH_NAN_REFUSED, {0}, false};
         morph_segment_summary summary;
         morph_slices *slices = image_slices(&noise);
         REQUIRE_OK(morph_slices_segment(&slices, &options, &summary));
