@@ -31,7 +31,7 @@ $(PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 	@$(LINK) $(filter %.o,$^) $(LIBRARY) $(LIBRARIES) $(LDLIBS) -o $@
 
 $(BUILD)/tests/validation/sweep: $(call objects,$(wildcard tests/solvers/sweep/support_*.c))
-$(filter $(BUILD)/tests/validation/smooth_%,$(PROGRAMS)): $(call objects,tests/solvers/smooth/support_media.c)
+$(filter $(BUILD)/tests/validation/smooth_%,$(PROGRAMS)): $(call objects,$(wildcard tests/solvers/smooth/support_*.c))
 
 validate: all $(PROGRAMS)
 	@$(RUN) --serial $(call only,$(wildcard tests/validation/*.sh))

@@ -21,6 +21,7 @@ static const cli_option options[] = {
      CLI_TEXT(&cli_solver.field_path[MORPH_SCALAR_FIELD]), .unrecorded = true},
     {"--flux", "FILE", "write the flux vectors under a mean gradient of 1, likewise",
      CLI_TEXT(&cli_solver.field_path[MORPH_VECTOR_FIELD]), .unrecorded = true},
+    {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_resolution_options)},
     {CLI_INCLUDE(cli_diffusion_march_options)},
     {0}};
@@ -34,6 +35,8 @@ static const cli_tool tool = {
         "1e-4).\n"
         "Tortuosity is porosity x pore value / effective, and the formation factor is pore value / "
         "effective. With all axes the result holds the tensor and its principal axes.\n"
+        "Those keys are the voxels' own. The ones under resolved estimate the smooth material "
+        "that was scanned, with a 95 % interval: publish these.\n"
         "--method march steps the lattice itself: for published schemes, and with --time for "
         "transients.",
     .examples = "morph-segment scan.tif | lbm-diffuse\n"
@@ -57,6 +60,7 @@ int main(int argc, char **argv) {
     morph_labels labels;
     cli_solver_load(&labels, boundary == MORPH_DIFFUSION_PERIODIC);
     morph_diffusion_options problem = {.boundary = boundary, .solve = cli_solver.options};
+    problem.solve.resolved = !cli_solver.unresolved;
     set_conductivities(&labels.phases, problem.conductivity);
     if (cli_given("--time"))
         return cli_transient(&labels, &problem, march);

@@ -12,7 +12,7 @@ static const double SINGLE_PRECISION_TOLERANCE = 5e-6;
 static morph_error *survey_phases(morph_conductor *c, const morph_solve_summary *summary,
                                   bool *conducts) {
     const morph_phases *phases = &c->labels->phases;
-    double least = INFINITY;
+    double least = c->least = INFINITY;
     for (int p = 0; p < phases->count; p++) {
         const double k = c->options->conductivity[p];
         if (!(k >= 0) || isinf(k))
@@ -22,6 +22,7 @@ static morph_error *survey_phases(morph_conductor *c, const morph_solve_summary 
         conducts[p] = k > 0 && phases->phase[p].voxels > 0;
         c->scale = conducts[p] ? fmax(c->scale, k) : c->scale;
         least = conducts[p] ? fmin(least, k) : least;
+        c->least = morph_phases_fraction(phases, p) > 0 ? fmin(c->least, k) : c->least;
     }
     const double contrast = c->scale / least;
     if (contrast > MORPH_MAX_CONTRAST * (1 + 1e-9))

@@ -1,6 +1,8 @@
 /* The result record of a diffusion solve. */
 #include "solvers/diffusion/diffusion_private.h"
 
+#include "solvers/engines/voxel/resolved_internal.h"
+
 #include <math.h>
 
 static void describe_phases(const morph_phases *phases, const morph_diffusion_options *options,
@@ -28,6 +30,31 @@ static void describe_phases(const morph_phases *phases, const morph_diffusion_op
                           "resolution");
 }
 
+static void describe_resolved(const morph_diffusion *d, const morph_diffusion_options *options,
+                              const char *unit, morph_result *result) {
+    const bool *solved = d->summary.solved;
+    const morph_scale given = {1, unit}, ratio = {1, "1"};
+    const double pore = options->conductivity[MORPH_PORE];
+    const morph_resolved tortuosity =
+                             morph_resolved_inverse(&d->resolved, d->summary.porosity * pore),
+                         formation = morph_resolved_inverse(&d->resolved, pore);
+    morph_resolved_describe(&d->resolved, solved, given, result);
+    morph_resolved_describe_as("tortuosity", &tortuosity, solved, ratio, result);
+    morph_resolved_describe_as("formation_factor", &formation, solved, ratio, result);
+    if (morph_solve_has_tensor(&d->summary))
+        morph_resolved_describe_tensor(&d->resolved, d->effective, &d->tensor, given, result);
+    for (int axis = 0; axis < 3; axis++)
+        if (!d->summary.percolates[axis] && d->resolved.high[axis] > 0)
+            morph_result_warn(
+                result,
+                "along %s a path is closed only where voxels meet at an edge, so "
+                "the material may conduct up to resolved.high; scan at a finer voxel size",
+                morph_axis_names[axis]);
+    if (options->solve.resolved && !d->resolved.known)
+        morph_result_note(result, "a march gives the value of its own lattice only; --method "
+                                  "steady also gives the smooth material's");
+}
+
 void morph_diffusion_describe(const morph_diffusion *d, const morph_phases *phases,
                               const morph_diffusion_options *options, const char *unit,
                               morph_result *result) {
@@ -40,6 +67,7 @@ void morph_diffusion_describe(const morph_diffusion *d, const morph_phases *phas
         morph_result_principal(result, &d->tensor, unit);
         morph_result_number(result, "asymmetry", d->asymmetry, "1");
     }
+    describe_resolved(d, options, unit, result);
     if (!isnan(d->low[0] + d->low[1] + d->low[2])) {
         morph_result_axes(result, "bracket.low", d->low, solved, unit);
         morph_result_axes(result, "bracket.high", d->high, solved, unit);

@@ -1,4 +1,4 @@
-#include "solvers/diffusion/diffusion_private.h"
+#include "solvers/diffusion/resolved_private.h"
 
 #include "solvers/engines/voxel/tensor_internal.h"
 
@@ -76,7 +76,7 @@ static morph_error *repeat_run(void *context, int axis, double tolerance) {
     return morph_steady_run(context, axis, tolerance);
 }
 
-static morph_error *solve_axes(morph_conductor *c, morph_diffusion *d) {
+static morph_error *solve_axes(morph_conductor *c, morph_diffusion *d, morph_staircase *staircase) {
     morph_solve_summary *summary = &d->summary;
     const morph_diffusion_method *method = c->options->method;
     morph_steady steady = {.conductor = c, .result = d};
@@ -86,6 +86,9 @@ static morph_error *solve_axes(morph_conductor *c, morph_diffusion *d) {
         if (summary->percolates[axis])
             error = method ? solve_by_method(c, axis, d)
                            : morph_steady_run(&steady, axis, summary->tolerance);
+        if (!error && staircase && summary->percolates[axis])
+            error = morph_conductor_measure_staircase(c, steady.conduction.dissipation,
+                                                      &staircase[axis]);
         if (!error && summary->solved[axis])
             error = morph_conductor_fields(c, axis, !summary->percolates[axis]);
     }
@@ -133,8 +136,16 @@ morph_error *morph_diffusion_memory(const morph_labels *labels,
     return error;
 }
 
-morph_error *morph_diffusion_solve(const morph_labels *labels,
-                                   const morph_diffusion_options *options, morph_diffusion *d) {
+static bool has_closed_axis(const morph_solve_summary *summary) {
+    bool closed = false;
+    for (int axis = 0; axis < 3; axis++)
+        closed |= summary->solved[axis] && !summary->percolates[axis];
+    return closed;
+}
+
+morph_error *morph_diffusion_survey(const morph_labels *labels,
+                                    const morph_diffusion_options *options, morph_diffusion *d,
+                                    morph_staircase staircase[3], morph_labels *opened) {
     *d = (morph_diffusion){0};
     morph_conductor c = {0};
     morph_error *error =
@@ -148,11 +159,20 @@ morph_error *morph_diffusion_solve(const morph_labels *labels,
     if (!error && c.periodic)
         error = morph_face_mismatch(labels, options->solve.team, d->faces_differ);
     if (!error)
-        error = solve_axes(&c, d);
+        error = solve_axes(&c, d, staircase);
+    if (!error && opened && has_closed_axis(&d->summary))
+        error = morph_open_pinches(&c, opened);
     if (!error)
         refer_to_sample(d);
     if (!error)
         derive_properties(options, d);
     morph_conductor_release(&c);
     return error;
+}
+
+morph_error *morph_diffusion_solve(const morph_labels *labels,
+                                   const morph_diffusion_options *options, morph_diffusion *d) {
+    return options->solve.resolved && !options->method
+               ? morph_diffusion_resolve(labels, options, d, (morph_staircase[3]){0})
+               : morph_diffusion_survey(labels, options, d, NULL, NULL);
 }

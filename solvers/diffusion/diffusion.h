@@ -48,6 +48,7 @@ typedef struct {
     bool faces_differ[3]; /* periodic only: the sample does not repeat along that axis */
     /* The exact solution of the voxels lies between these. NaN after a march. */
     double low[3], high[3];
+    morph_resolved resolved; /* if the options ask for it; a march gives none */
 } morph_diffusion;
 
 /* The scalar field is the potential, which falls by 1 across the sample. The vector field is the

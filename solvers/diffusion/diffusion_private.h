@@ -30,12 +30,14 @@ typedef struct {
     const morph_labels *labels;
     const morph_diffusion_options *options;
     double scale; /* the highest conductivity */
+    double least; /* the lowest in the sample, which may be 0 */
     bool periodic;
     bool wide, cautious; /* as in morph_network */
     morph_cluster *clusters;
     morph_grid grid;
     uint8_t *phase;                         /* of each node */
     float (*conductance)[MORPH_MAX_PHASES]; /* between two phases */
+    uint8_t *place;                         /* of each node, or NULL; see resolved_private.h */
     bool uniform;                           /* all that conducts does so equally */
     int axis;                               /* of the grid: the one being solved */
     void *potential;                        /* doubles if `wide`, else floats */

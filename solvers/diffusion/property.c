@@ -12,6 +12,7 @@ static morph_diffusion_options plain(const morph_diffusion_options *options) {
     morph_diffusion_options copy = *options;
     copy.solve.fields = (morph_field_sink){0};
     copy.solve.walls = (morph_walls){0};
+    copy.solve.resolved = false;
     copy.method = NULL;
     return copy;
 }

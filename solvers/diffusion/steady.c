@@ -25,13 +25,15 @@ static double interface_density(const morph_labels *labels) {
     return (double)changes / (double)steps;
 }
 
-/* Beside the multigrid: the potential and its phase, and three vectors for the solver or its bound.
+/* Beside the multigrid: the potential, its phase and place, and three vectors for the solver or its
+ * bound.
  */
 double morph_steady_memory(const morph_conductor *c) {
     const double nodes = c->grid.layout.owned, real = c->wide ? sizeof(double) : sizeof(float);
     const double varied =
         c->uniform ? 0 : (c->options->solve.walls.field ? 6 : 3.2) * interface_density(c->labels);
-    return nodes * (4 * real + !c->uniform) + morph_multigrid_memory(&c->grid, varied, c->wide) +
+    return nodes * (4 * real + !c->uniform + c->options->solve.resolved) +
+           morph_multigrid_memory(&c->grid, varied, c->wide) +
            morph_solve_field_memory(&c->options->solve, c->labels);
 }
 

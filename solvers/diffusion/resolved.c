@@ -1,0 +1,139 @@
+/* The smooth material's conductivity and its interval, from the terms of the staircase. */
+#include "solvers/diffusion/resolved_private.h"
+
+#include "solvers/engines/voxel/resolved_internal.h"
+
+#include <math.h>
+#include <string.h>
+
+/* From tests/validation/references/smooth_conduction_fit.py. */
+const morph_staircase_weights morph_diffusion_weights = {
+    .gain = {0.534, -4.33, 3.15, 0.406, -5.09, 18.2},
+    .below = {0.17, 5.39, 0.788, 1.19, 1.27, 4.55, 0, 0, 0, 0.25, 0.195},
+    .above = {0.134, 4.37, 0.788, 0.883, 1.27, 4.55, 0, 0.879, 1.82, 0.25, 0.195}};
+
+/* A solve that only sizes the interval needs no better. */
+static const double ROUGH_TOLERANCE = 0.03;
+
+/* The iteration's error is in the jumps as well as in the dissipation. */
+static const double ITERATION_IN_JUMPS = 2;
+
+/* Walls at random angles hold up to this many times their jumps of the dissipation. */
+static const double CURVED_PER_JUMP = 3;
+
+/* Plane walls along the axes are no staircase. */
+static bool is_exact(const morph_staircase *s) {
+    return s->term[MORPH_TERM_CURVED] == 0;
+}
+
+static double factor_of(const morph_staircase *s) {
+    double gain = 0;
+    for (int t = 0; t < MORPH_GAINS && !is_exact(s); t++)
+        gain += morph_diffusion_weights.gain[t] * s->term[t];
+    return gain > 0 ? 1 + gain : exp(gain);
+}
+
+static double reach_of(const morph_staircase *s, const double weight[MORPH_TERMS]) {
+    double square = 0;
+    for (int t = 0; t < MORPH_TERMS && !is_exact(s); t++)
+        square += pow(weight[t] * s->term[t], 2);
+    return sqrt(square);
+}
+
+/* The corrected values of labels that stand in for those of `d`, along `axes`. Their outside is
+ * made a plain insulator, so that the sleeve is not judged again. */
+static morph_error *solve_roughly(morph_labels *labels, morph_diffusion_options options,
+                                  const morph_diffusion *d, const bool axes[3], double values[3],
+                                  morph_staircase staircase[3]) {
+    const int outside = morph_phases_outside(&labels->phases);
+    if (outside >= 0)
+        strcpy(labels->phases.phase[outside].name, "sleeve");
+    options.solve = (morph_solve_options){.axes = {axes[0], axes[1], axes[2]},
+                                          .tolerance = ROUGH_TOLERANCE,
+                                          .max_iterations = options.solve.max_iterations,
+                                          .team = options.solve.team};
+    morph_diffusion rough;
+    morph_error *error = morph_diffusion_survey(labels, &options, &rough, staircase, NULL);
+    for (int axis = 0; axis < 3 && !error; axis++)
+        values[axis] =
+            rough.effective[axis] * factor_of(&staircase[axis]) / d->summary.section[axis];
+    return error;
+}
+
+/* NaN where there is nothing to compare. */
+static morph_error *solve_coarsened(const morph_labels *labels,
+                                    const morph_diffusion_options *options,
+                                    const morph_diffusion *d, const morph_staircase staircase[3],
+                                    double values[3]) {
+    bool axes[3];
+    for (int axis = 0; axis < 3; axis++)
+        axes[axis] = d->summary.percolates[axis] && !is_exact(&staircase[axis]);
+    morph_coarse coarse = {0};
+    morph_error *error =
+        axes[0] || axes[1] || axes[2]
+            ? morph_coarse_create(labels, &options->solve, ROUGH_TOLERANCE, &coarse)
+            : NULL;
+    morph_diffusion_options coarsened = *options;
+    coarsened.solve = coarse.solve;
+    if (!error && coarse.usable)
+        error = solve_roughly(&coarse.labels, coarsened, d, axes, values, (morph_staircase[3]){0});
+    for (int axis = 0; axis < 3; axis++)
+        values[axis] = coarse.usable && axes[axis] ? values[axis] : NAN;
+    morph_labels_release(&coarse.labels);
+    return morph_error_context(error, "on coarsening");
+}
+
+/* The value stays 0, but the interval reaches up to what would pass the pinches. */
+static morph_error *bound_closed_axes(morph_labels *opened, const morph_diffusion_options *options,
+                                      morph_diffusion *d) {
+    bool closed[3];
+    for (int axis = 0; axis < 3; axis++)
+        closed[axis] = d->summary.solved[axis] && !d->summary.percolates[axis];
+    morph_staircase staircase[3] = {0};
+    double values[3];
+    morph_error *error = solve_roughly(opened, *options, d, closed, values, staircase);
+    for (int axis = 0; axis < 3 && !error; axis++)
+        if (closed[axis])
+            d->resolved.high[axis] =
+                fmin(values[axis] * exp(reach_of(&staircase[axis], morph_diffusion_weights.above)),
+                     d->bounds.parallel);
+    return morph_error_context(error, "on opening the closed throats");
+}
+
+/* Coarsening also pierces plane walls and drops layers, which says nothing of these voxels. So the
+ * change counts only as far as the flux meets steps. */
+static void resolve_axis(const morph_diffusion_options *options, int axis, double coarse,
+                         morph_staircase *s, morph_diffusion *d) {
+    const double voxels = d->effective[axis];
+    double value = voxels * factor_of(s);
+    if (!options->solve.walls.field)
+        value = fmin(fmax(value, fmin(voxels, d->bounds.series)), fmax(voxels, d->bounds.parallel));
+    s->term[MORPH_TERM_CHANGE] =
+        fmin(fabs(log(coarse / value)), s->term[MORPH_TERM_WALL] + s->term[MORPH_TERM_BETTER_WALL]);
+    s->term[MORPH_TERM_PRISM] =
+        fmax(s->term[MORPH_TERM_CURVED] - CURVED_PER_JUMP * s->term[MORPH_TERM_WALL], 0);
+    const double unsettled = log(voxels / d->low[axis]), rounding = log(d->high[axis] / voxels),
+                 jumps = is_exact(s) ? 0 : ITERATION_IN_JUMPS * unsettled;
+    morph_resolved_set(&d->resolved, axis, value,
+                       reach_of(s, morph_diffusion_weights.below) + unsettled + jumps,
+                       reach_of(s, morph_diffusion_weights.above) + rounding + jumps);
+    d->resolved.coarse_change[axis] = coarse / value - 1;
+}
+
+morph_error *morph_diffusion_resolve(const morph_labels *labels,
+                                     const morph_diffusion_options *options, morph_diffusion *d,
+                                     morph_staircase staircase[3]) {
+    morph_labels opened = {0};
+    morph_error *error = morph_diffusion_survey(labels, options, d, staircase, &opened);
+    d->resolved = (morph_resolved){true, .coarse_change = {NAN, NAN, NAN}};
+    if (!error && opened.volume.data)
+        error = bound_closed_axes(&opened, options, d);
+    morph_labels_release(&opened);
+    double coarse[3] = {0};
+    if (!error)
+        error = solve_coarsened(labels, options, d, staircase, coarse);
+    for (int axis = 0; axis < 3 && !error; axis++)
+        if (d->summary.percolates[axis])
+            resolve_axis(options, axis, coarse[axis], &staircase[axis], d);
+    return error;
+}

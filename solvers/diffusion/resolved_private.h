@@ -1,0 +1,75 @@
+/* From the voxels' conductivity to the smooth material's.
+ *
+ * Beside a smooth wall the flux varies slowly. Beside a staircase it turns at every step, so that
+ * what enters a voxel along an axis is not what leaves along it. Call the sum of these differences
+ * squared, over the voxel's conductivity, its jump. For a wall at 45 degrees, whatever the
+ * contrast, half of all the jumps is exactly the dissipation that the staircase has lost. For other
+ * walls the jumps are weighted by where the voxel lies. */
+#ifndef MORPH_DIFFUSION_RESOLVED_PRIVATE_H
+#define MORPH_DIFFUSION_RESOLVED_PRIVATE_H
+
+#include "solvers/diffusion/diffusion_private.h"
+
+/* Each term is a share of the whole dissipation. */
+typedef enum {
+    /* The jumps of the voxels that have: */
+    MORPH_TERM_WALL,        /* a face on a poorer conductor */
+    MORPH_TERM_CRACK,       /* else an edge or corner on a poorer sheet, one voxel thick */
+    MORPH_TERM_STEP,        /* else one on any poorer voxel */
+    MORPH_TERM_BETTER_WALL, /* a face on a better conductor, and none on a poorer */
+    MORPH_TERM_BETTER_STEP, /* only an edge or corner on one */
+    MORPH_PLACES,
+    MORPH_TERM_SLIVER = MORPH_PLACES, /* the jumps along the rim of a sheet that conducts better */
+    MORPH_GAINS,
+    /* These only widen the interval. The first two are scaled by 1 - lowest / highest conductivity.
+     */
+    MORPH_TERM_CURVED = MORPH_GAINS, /* the dissipation at walls that are not plane */
+    MORPH_TERM_NECK,                 /* that of it where the conductor is one voxel thick */
+    MORPH_TERM_SCATTER,              /* the root of the sum of squares of all jumps */
+    MORPH_MEASURED_TERMS,
+    MORPH_TERM_CHANGE = MORPH_MEASURED_TERMS, /* of the logarithm, on coarsening */
+    /* What the jumps leave unexplained of the curved walls. It lies along the axis, where the
+     * voxels err only in the area of the cross-section. */
+    MORPH_TERM_PRISM,
+    MORPH_TERMS,
+} morph_term;
+
+typedef struct {
+    double term[MORPH_TERMS];
+} morph_staircase;
+
+/* What is known of a node: its term, or MORPH_PLACES if it has none; two flags; and for the rim of
+ * a sheet 1 + the axis that the rim runs along. */
+enum { MORPH_PLACE_BITS = 7, MORPH_CURVED = 8, MORPH_NECK = 16, MORPH_RIM_UNIT = 32 };
+
+/* Fills the conductor's `place`. */
+morph_error *morph_conductor_find_places(morph_conductor *conductor);
+
+/* The measured terms of the conductor's present potential. */
+morph_error *morph_conductor_measure_staircase(morph_conductor *conductor, double dissipation,
+                                               morph_staircase *staircase);
+
+/* Insulating voxels keep apart conducting ones that meet at an edge. This gives labels in which
+ * they conduct, unless they belong to a wall one voxel thick. Without any such, `opened` is empty.
+ */
+morph_error *morph_open_pinches(const morph_conductor *conductor, morph_labels *opened);
+
+/* morph_diffusion_solve() without `resolved`. It fills `staircase` for each axis with a path, and
+ * `opened` if one has none. Either may be NULL. */
+morph_error *morph_diffusion_survey(const morph_labels *labels,
+                                    const morph_diffusion_options *options,
+                                    morph_diffusion *diffusion, morph_staircase staircase[3],
+                                    morph_labels *opened);
+
+/* The same with `resolved`, and with all the terms that it came from. */
+morph_error *morph_diffusion_resolve(const morph_labels *labels,
+                                     const morph_diffusion_options *options,
+                                     morph_diffusion *diffusion, morph_staircase staircase[3]);
+
+/* The weights of the terms in the value, and in the logarithmic reach of the interval. */
+typedef struct {
+    double gain[MORPH_GAINS], below[MORPH_TERMS], above[MORPH_TERMS];
+} morph_staircase_weights;
+extern const morph_staircase_weights morph_diffusion_weights;
+
+#endif

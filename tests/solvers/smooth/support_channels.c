@@ -1,0 +1,74 @@
+#include "tests/solvers/smooth/support_channels.h"
+
+#include "libmorph/generate/random_private.h"
+
+#include <math.h>
+
+static double square_of(const smooth_channel *c) {
+    return c->way[0] * c->way[0] + c->way[1] * c->way[1] + c->way[2] * c->way[2];
+}
+
+static void draw_slit(const smooth_channel *c, const double start[3], morph_labels *labels) {
+    const int64_t *size = labels->volume.header.size, side = size[0];
+    for (int64_t i = 0; i < side * side * size[2]; i++) {
+        const int64_t height =
+            c->way[0] * (i % side) + c->way[1] * (i / side % side) + c->way[2] * (i / side / side);
+        morph_labels_voxels(labels)[i] =
+            fmod((double)height + start[0], (double)side) >= c->width * sqrt(square_of(c));
+    }
+}
+
+/* Clears the voxels of the tube that lie in a cube about a point of its axis. */
+static void bore(const smooth_channel *c, const double point[3], morph_labels *labels) {
+    const int64_t side = labels->volume.header.size[0];
+    const int reach = (int)(c->width / 2) + 3, edge = 2 * reach + 1;
+    for (int i = 0; i < edge * edge * edge; i++) {
+        const int step[3] = {i % edge, i / edge % edge, i / edge / edge};
+        double square = 0, along = 0;
+        int64_t voxel = 0;
+        for (int a = 2; a >= 0; a--) {
+            const int64_t at = (int64_t)point[a] + step[a] - reach;
+            square += pow((double)at - point[a], 2);
+            along += ((double)at - point[a]) * c->way[a];
+            voxel = voxel * side + (at + side) % side;
+        }
+        if (square - along * along / square_of(c) < c->width * c->width / 4)
+            morph_labels_voxels(labels)[voxel] = MORPH_PORE;
+    }
+}
+
+static void draw_tube(const smooth_channel *c, const double start[3], morph_labels *labels) {
+    const int64_t side = labels->volume.header.size[0];
+    const int points = (int)((double)side * sqrt(square_of(c)) / 2);
+    for (int64_t i = 0; i < side * side * side; i++)
+        morph_labels_voxels(labels)[i] = 1;
+    for (int n = 0; n < points; n++) {
+        const double gone = (double)(n * side) / points;
+        bore(c,
+             (double[]){start[0] + gone * c->way[0], start[1] + gone * c->way[1],
+                        start[2] + gone * c->way[2]},
+             labels);
+    }
+}
+
+morph_error *smooth_channel_sample(const smooth_channel *c, morph_labels *labels) {
+    const int64_t side = 2 * (int64_t)ceil((c->width + 3) * sqrt(square_of(c)) / 2);
+    const morph_header header =
+        morph_header_make(side, side, c->tube || c->way[2] ? side : 1, MORPH_U8);
+    morph_error *error = morph_labels_create(&header, NULL, labels);
+    if (error)
+        return error;
+    const morph_draw start = morph_random_draw(c->offset, MORPH_DRAW_PLACE, 0, 0, 0);
+    (c->tube ? draw_tube : draw_slit)(c, start.uniform, labels);
+    morph_labels_recount(labels);
+    return NULL;
+}
+
+double smooth_channel_conductivity(const smooth_channel *c, const morph_labels *labels,
+                                   const double k[2], int axis) {
+    const double pore = morph_phases_fraction(&labels->phases, MORPH_PORE),
+                 lean = c->way[axis] * c->way[axis] / square_of(c);
+    const double parallel = pore * k[0] + (1 - pore) * k[1],
+                 series = k[1] > 0 ? 1 / (pore / k[0] + (1 - pore) / k[1]) : 0;
+    return c->tube ? lean * parallel : (1 - lean) * parallel + lean * series;
+}

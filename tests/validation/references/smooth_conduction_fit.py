@@ -1,0 +1,67 @@
+"""Fits the weights of solvers/diffusion/resolved.c to the output of `smooth_conduction fitting`.
+
+It prints them as JSON, beside the stored ones. The terms are those of resolved_private.h.
+"""
+
+import json
+import sys
+
+import numpy as np
+from scipy.optimize import least_squares, minimize
+
+WALL, CRACK, STEP, BETTER_WALL, BETTER_STEP, SLIVER = range(6)
+CURVED, NECK, SCATTER, CHANGE, PRISM = range(6, 11)
+GAINS = SLIVER + 1
+REACHES = [WALL, CRACK, BETTER_WALL, SLIVER, CURVED, NECK, SCATTER, CHANGE]
+TAILS = 3  # degrees of freedom of Student's law for the errors
+QUANTILE = 3.18  # which holds 95 % of that law
+# Not fitted: the interval holds at least this share of each correction, and of the change on
+# coarsening. Scans are rougher than these media.
+DOUBTED = 0.25
+
+
+def errors_of(gain, terms, wanted):
+    total = terms[:, :GAINS] @ gain
+    return np.where(total > 0, np.log1p(np.abs(total)), total) - wanted
+
+
+def fit_gain(terms, wanted):
+    usual = 0.005 + 0.05 * terms[:, WALL]
+    return least_squares(
+        lambda gain: errors_of(gain, terms, wanted) / usual, np.zeros(GAINS), loss="cauchy"
+    ).x
+
+
+def fit_scales(terms, errors):
+    """The likeliest law with one scale for values that are too high, and one for the others."""
+    squares = terms[:, REACHES] ** 2
+
+    def cost(weights):
+        below, above = np.sqrt(weights.reshape(2, -1) ** 2 @ squares.T + 1e-8)
+        scaled = errors / np.where(errors > 0, below, above)
+        return np.sum(np.log(below + above) + (TAILS + 1) / 2 * np.log1p(scaled**2 / TAILS))
+
+    scales = np.zeros((2, terms.shape[1]))
+    scales[:, REACHES] = np.abs(minimize(cost, np.full(2 * len(REACHES), 0.1)).x).reshape(2, -1)
+    return scales
+
+
+def main():
+    stored, *cases = [json.loads(line) for line in sys.stdin]
+    terms = np.array([case["terms"] for case in cases])
+    wanted = np.log([case["truth"] / case["voxels"] for case in cases])
+    gain = fit_gain(terms, wanted)
+    errors = errors_of(gain, terms, wanted)
+    kinds = np.array([case["kind"] for case in cases])
+    media = ~np.isin(kinds, ("slit", "tube", "prism"))
+    reach = QUANTILE * fit_scales(terms[media], errors[media])
+    reach[:, :GAINS] = np.maximum(reach[:, :GAINS], DOUBTED * np.abs(gain))
+    reach[:, CHANGE] = np.maximum(reach[:, CHANGE], DOUBTED)
+    reach[:, PRISM] = np.max(np.abs(errors[kinds == "prism"]) / terms[kinds == "prism", PRISM])
+    found = {"gain": gain, "below": reach[0], "above": reach[1]}
+    found = {name: [float(f"{x:.3g}") for x in row.round(3)] for name, row in found.items()}
+    json.dump({"found": found, "stored": stored}, sys.stdout)
+
+
+if __name__ == "__main__":
+    main()
