@@ -127,15 +127,19 @@ MORPH_VECTORIZED static void measure_jumps(void *context, const morph_batch *bat
             sum += (place[i] & MORPH_PLACE_BITS) == term ? jump[i] : 0;
         sums[term] += sum;
     }
-    double sliver = 0, curved = 0, neck = 0, squares = 0;
-#pragma omp simd reduction(+ : sliver, curved, neck, squares)
+    double sliver = 0, turn = 0, curved = 0, neck = 0, squares = 0;
+#pragma omp simd reduction(+ : sliver, turn, curved, neck, squares)
     for (int i = 0; i < count; i++) {
+        const int term = place[i] & MORPH_PLACE_BITS;
+        const double ratio = jump[i] / (heat[i] + DBL_MIN);
         sliver += rim[i];
+        turn += term == MORPH_TERM_STEP || term == MORPH_TERM_CRACK ? jump[i] * ratio : 0;
         curved += place[i] & MORPH_CURVED ? heat[i] : 0;
         neck += place[i] & MORPH_NECK ? heat[i] : 0;
         squares += jump[i] * jump[i];
     }
     sums[MORPH_TERM_SLIVER] += sliver;
+    sums[MORPH_TERM_TURN] += turn;
     sums[MORPH_TERM_CURVED] += curved / 2;
     sums[MORPH_TERM_NECK] += neck / 2;
     sums[MORPH_TERM_SCATTER] += squares;

@@ -8,9 +8,9 @@
 
 /* From tests/validation/references/smooth_conduction_fit.py. */
 const morph_staircase_weights morph_diffusion_weights = {
-    .gain = {0.534, -4.33, 3.15, 0.406, -5.09, 18.2},
-    .below = {0.17, 5.39, 0.788, 1.19, 1.27, 4.55, 0, 0, 0, 0.25, 0.195},
-    .above = {0.134, 4.37, 0.788, 0.883, 1.27, 4.55, 0, 0.879, 1.82, 0.25, 0.195}};
+    .gain = {0.525, -1.33, 4.05, 0.187, -5.76, 20.5, -13.2},
+    .below = {0.131, 2.26, 1.01, 0.793, 1.44, 17.4, 22.1, 0, 0, 2, 0.25, 0.195},
+    .above = {0.131, 3.6, 1.01, 1.03, 1.44, 5.12, 3.3, 0, 2.89, 2, 0.523, 0.195}};
 
 /* A solve that only sizes the interval needs no better. */
 static const double ROUGH_TOLERANCE = 0.03;

@@ -20,6 +20,9 @@ typedef enum {
     MORPH_TERM_BETTER_STEP, /* only an edge or corner on one */
     MORPH_PLACES,
     MORPH_TERM_SLIVER = MORPH_PLACES, /* the jumps along the rim of a sheet that conducts better */
+    /* At steps and cracks, the jump squared over the voxel's dissipation. It is large where the
+     * flux turns sharply, round a true corner. */
+    MORPH_TERM_TURN,
     MORPH_GAINS,
     /* These only widen the interval. The first two are scaled by 1 - lowest / highest conductivity.
      */

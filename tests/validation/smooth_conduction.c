@@ -54,9 +54,10 @@ static const char *next_word(void) {
     return word;
 }
 
-/* A fixed boundary would cut a shifted medium elsewhere, so only periodic ones are shifted. */
+/* A fixed boundary would cut a shifted medium elsewhere, so only periodic ones are shifted.
+ * The fit also sees two coarser grids, on which throats close. */
 static void measure_row(char *row, int number, bool fitting) {
-    static const double finer[] = {1, 1.5, 2, 3};
+    static const double finer[] = {1, 1.5, 2, 3, 0.75, 0.5};
     const smooth_medium *medium = smooth_medium_named(strtok(row, " "));
     if (!medium || medium->fitting != fitting)
         return;
@@ -71,7 +72,7 @@ static void measure_row(char *row, int number, bool fitting) {
     for (int i = 0; i < 4; i++)
         grid[i] = strtod(next_word(), NULL);
     const double truth = (grid[2] * grid[3] - grid[0] * grid[1]) / (grid[2] - grid[0]);
-    for (int i = 0; i < 4; i++) {
+    for (int i = 0; i < (fitting ? 6 : 4); i++) {
         const int side = (int)(finer[i] * medium->coarsest);
         morph_labels labels;
         must(smooth_medium_sample(medium, side, periodic * (4 * number + i), &labels, NULL));

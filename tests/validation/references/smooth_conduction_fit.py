@@ -9,15 +9,21 @@ import sys
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-WALL, CRACK, STEP, BETTER_WALL, BETTER_STEP, SLIVER = range(6)
-CURVED, NECK, SCATTER, CHANGE, PRISM = range(6, 11)
-GAINS = SLIVER + 1
-REACHES = [WALL, CRACK, BETTER_WALL, SLIVER, CURVED, NECK, SCATTER, CHANGE]
+WALL, CRACK, STEP, BETTER_WALL, BETTER_STEP, SLIVER, TURN = range(7)
+CURVED, NECK, SCATTER, CHANGE, PRISM = range(7, 12)
+GAINS = TURN + 1
+REACHES = [WALL, CRACK, BETTER_WALL, SLIVER, TURN, NECK, CHANGE]
 TAILS = 3  # degrees of freedom of Student's law for the errors
 QUANTILE = 3.18  # which holds 95 % of that law
 # Not fitted: the interval holds at least this share of each correction, and of the change on
 # coarsening. Scans are rougher than these media.
 DOUBTED = 0.25
+# Nor is this: each jump is taken to err by its own size, independently. A fit would lay errors at
+# its door that do not fade in a larger sample.
+SCATTER_REACH = 2
+# Where this share of the dissipation is in necks, others have closed. Such cases are too few to move
+# the likelihood, so the necks' weight is raised until it holds the worst of them by itself.
+MANY_NECKS = 0.05
 
 
 def errors_of(gain, terms, wanted):
@@ -48,6 +54,7 @@ def fit_scales(terms, errors):
 
 def main():
     stored, *cases = [json.loads(line) for line in sys.stdin]
+    cases = [case for case in cases if case["voxels"] > 0]
     terms = np.array([case["terms"] for case in cases])
     wanted = np.log([case["truth"] / case["voxels"] for case in cases])
     gain = fit_gain(terms, wanted)
@@ -57,6 +64,9 @@ def main():
     reach = QUANTILE * fit_scales(terms[media], errors[media])
     reach[:, :GAINS] = np.maximum(reach[:, :GAINS], DOUBTED * np.abs(gain))
     reach[:, CHANGE] = np.maximum(reach[:, CHANGE], DOUBTED)
+    reach[:, SCATTER] = SCATTER_REACH
+    necked = terms[:, NECK] > MANY_NECKS
+    reach[1, NECK] = max(reach[1, NECK], np.max(-errors[necked] / terms[necked, NECK]))
     reach[:, PRISM] = np.max(np.abs(errors[kinds == "prism"]) / terms[kinds == "prism", PRISM])
     found = {"gain": gain, "below": reach[0], "above": reach[1]}
     found = {name: [float(f"{x:.3g}") for x in row.round(3)] for name, row in found.items()}
