@@ -56,7 +56,7 @@ static void describe_phases(morph_result *result, const morph_phases *phases) {
         if (p != morph_phases_outside(phases))
             morph_result_number(result, key, morph_phases_fraction(phases, p), "1");
     }
-    morph_sample_describe(phases, result);
+    morph_phases_describe_sample(phases, result);
 }
 
 static void describe_values(morph_result *result, morph_reader *reader) {

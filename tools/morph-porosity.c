@@ -144,7 +144,7 @@ static morph_result *describe(const morph_labels *labels) {
                                 morph_phases_fraction(&labels->phases, p), "1");
     morph_extent extent;
     cli_check(morph_extent_measure(labels, NULL, &extent));
-    morph_sample_describe(&labels->phases, result);
+    morph_phases_describe_sample(&labels->phases, result);
     if (morph_phases_sample_share(&labels->phases) < 1)
         morph_result_axis_flags(result, "sample.prism",
                                 (bool[]){morph_extent_is_prism(&extent, 0),

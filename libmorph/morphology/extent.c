@@ -86,7 +86,7 @@ morph_error *morph_extent_measure(const morph_labels *labels, const morph_team *
     return NULL;
 }
 
-void morph_sample_describe(const morph_phases *phases, morph_result *result) {
+void morph_phases_describe_sample(const morph_phases *phases, morph_result *result) {
     if (morph_phases_sample_share(phases) < 1)
         morph_result_number(result, "sample.share", morph_phases_sample_share(phases), "1");
 }

@@ -27,7 +27,7 @@ static inline bool morph_extent_is_prism(const morph_extent *extent, int axis) {
 }
 
 /* Adds `sample.share`, if some voxels are outside the sample. */
-void morph_sample_describe(const morph_phases *phases, morph_result *result);
+void morph_phases_describe_sample(const morph_phases *phases, morph_result *result);
 
 /* The refusal of an axis along which the sample is no prism. */
 morph_error *morph_extent_refuse(int axis);

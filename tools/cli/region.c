@@ -27,7 +27,7 @@ morph_result *cli_region_result(const morph_region *region) {
                         morph_phases_fraction(&region->labels->phases, MORPH_PORE), "1");
     morph_result_text(result, "phase", morph_region_name(region, name));
     morph_result_number(result, "phase_fraction", morph_region_fraction(region), "1");
-    morph_sample_describe(&region->labels->phases, result);
+    morph_phases_describe_sample(&region->labels->phases, result);
     return result;
 }
 
