@@ -8,8 +8,14 @@
 #include <math.h>
 #include <string.h>
 
+typedef struct {
+    double replacement;
+    uint8_t *inside; /* NULL without a mask */
+} replacing;
+
 static morph_error *replace_not_finite(morph_slices *slices, int64_t z, void *slice) {
-    const double replacement = *(const double *)slices->state;
+    const replacing *state = slices->state;
+    const double replacement = state->replacement;
     const morph_header *header = &slices->header;
     const void *values;
     morph_error *error = morph_slices_get(slices->source, z, &values);
@@ -17,8 +23,12 @@ static morph_error *replace_not_finite(morph_slices *slices, int64_t z, void *sl
         return error;
     float *narrow = memcpy(slice, values, (size_t)morph_header_slice_bytes(header));
     double *wide = slice;
+    if (state->inside)
+        morph_mask_get(slices->source->mask, z, state->inside);
     for (int64_t i = 0; i < header->size[0] * header->size[1]; i++) {
         if (header->type == MORPH_F32 ? isfinite(narrow[i]) : isfinite(wide[i]))
+            continue;
+        if (state->inside && !state->inside[i])
             continue;
         if (isnan(replacement))
             return morph_fail(MORPH_BAD_DATA,
@@ -38,9 +48,13 @@ morph_error *morph_slices_make_finite(morph_slices **slices, double replacement)
     morph_error *error = morph_slices_require_scalar(*slices);
     if (error || !morph_type_is_real((*slices)->header.type))
         return error;
+    const morph_header *header = &(*slices)->header;
+    morph_pool pool = {0};
+    const replacing state = {
+        replacement,
+        (*slices)->mask ? MORPH_NEW(&pool, uint8_t, header->size[0] * header->size[1]) : NULL};
     return morph_slices_push_pointwise(
-        slices, (morph_operation){
-                    &(*slices)->header, replace_not_finite, &replacement, sizeof replacement, {0}});
+        slices, (morph_operation){header, replace_not_finite, &state, sizeof state, pool});
 }
 
 static morph_error *convert_slice(morph_slices *slices, int64_t z, void *slice) {

@@ -5,8 +5,8 @@
 
 #include "libmorph/image/slices.h"
 
-/* Replaces NaN and infinite voxels, or, if `replacement` is NaN, fails at the first. The filters
- * below expect finite values. */
+/* Replaces NaN and infinite voxels of the sample, or, if `replacement` is NaN, fails at the first.
+ * The filters below expect finite values, and know no mask. */
 MORPH_MUST_USE morph_error *morph_slices_make_finite(morph_slices **slices, double replacement);
 
 /* Rounds and clamps as morph_convert_values() does. */

@@ -164,6 +164,58 @@ morph_error *morph_slices_mask_values(morph_slices **slices, const char *values,
     return error;
 }
 
+static bool is_listed(const value_list *list, double value) {
+    for (int k = 0; k < list->count; k++)
+        if (list->value[k] == value)
+            return true;
+    return false;
+}
+
+/* Tries 1, -1, 2, -2 ... steps, of which some fall outside the type's range. */
+static void move_off(const value_list *list, morph_type type, void *voxel) {
+    double start, now;
+    morph_convert_values(voxel, type, &start, MORPH_F64, 1);
+    const double step = morph_type_is_real(type) ? fmax(fabs(start) * 0x1p-22, 1e-30) : 1;
+    now = start;
+    for (int k = 2; k < 2 * MORPH_MAX_PHASES + 4 && is_listed(list, now); k++) {
+        const int steps = k % 2 ? -(k / 2) : k / 2;
+        morph_convert_values(&(double){start + steps * step}, MORPH_F64, voxel, type, 1);
+        morph_convert_values(voxel, type, &now, MORPH_F64, 1);
+    }
+}
+
+static morph_error *shun_slice(morph_slices *slices, int64_t z, void *slice) {
+    const masking *state = slices->state;
+    const morph_header *header = &slices->header;
+    const int64_t area = header->size[0] * header->size[1];
+    const void *values;
+    morph_error *error = morph_slices_get(slices->source, z, &values);
+    if (error)
+        return error;
+    memcpy(slice, values, (size_t)morph_header_slice_bytes(header));
+    strike_values(&state->list, header, values, memset(state->inside, 1, (size_t)area));
+    morph_mask_fill(slices->mask, z, &(uint8_t){1}, 1, state->inside);
+    for (int64_t i = 0; i < area; i++)
+        if (!state->inside[i])
+            move_off(&state->list, header->type,
+                     (char *)slice + i * (int64_t)morph_type_size(header->type));
+    return NULL;
+}
+
+morph_error *morph_slices_shun_values(morph_slices **slices, const char *values) {
+    const morph_header *header = &(*slices)->header;
+    masking state = {0};
+    if (!values || !(*slices)->mask)
+        return NULL;
+    morph_error *error = add_listed(&state.list, header, values);
+    if (error)
+        return error;
+    morph_pool pool = {0};
+    state.inside = MORPH_NEW(&pool, uint8_t, header->size[0] * header->size[1]);
+    return morph_slices_push_pointwise(
+        slices, (morph_operation){header, shun_slice, &state, sizeof state, pool});
+}
+
 /* The type of `header` if that can store the label of the outside, and otherwise a wider one. */
 static morph_type type_for(const morph_header *header, const morph_phases *phases) {
     const int outside = morph_phases_outside(phases);

@@ -15,6 +15,10 @@ MORPH_MUST_USE morph_error *morph_mask_read(const char *path, const morph_header
 MORPH_MUST_USE morph_error *morph_slices_mask_values(morph_slices **slices, const char *values,
                                                      morph_mask *mask);
 
+/* Moves each voxel of the sample that holds one of `values` to the nearest value that is free, so
+ * that they still mean the outside alone. Does nothing if `values` is NULL or there is no mask. */
+MORPH_MUST_USE morph_error *morph_slices_shun_values(morph_slices **slices, const char *values);
+
 /* Whether the header names a phase "outside". */
 bool morph_header_has_outside(const morph_header *header);
 
