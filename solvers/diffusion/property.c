@@ -35,9 +35,12 @@ static morph_error *memory(void *context, const morph_labels *labels, double *by
 
 morph_property morph_diffusion_property(const morph_phases *phases,
                                         const morph_diffusion_options *options) {
-    morph_property property = {solve, memory, (void *)options,
+    morph_property property = {solve,
+                               memory,
+                               (void *)options,
                                .periodic = options->boundary == MORPH_DIFFUSION_PERIODIC,
-                               .least_throat = LEAST_THROAT};
+                               .least_throat = LEAST_THROAT,
+                               .conductivity = options->conductivity};
     double best = 0;
     for (int p = 0; p < phases->count; p++)
         best = phases->phase[p].voxels > 0 ? fmax(best, options->conductivity[p]) : best;

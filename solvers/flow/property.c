@@ -37,5 +37,6 @@ morph_property morph_flow_property(const morph_flow_options *options) {
                             .length_power = 2,
                             .periodic = options->boundary == MORPH_FLOW_PERIODIC,
                             .carriers = {[MORPH_PORE] = true},
-                            .least_throat = LEAST_THROAT};
+                            .least_throat = LEAST_THROAT,
+                            .is_permeability = true};
 }

@@ -230,6 +230,12 @@ void cli_solver_add_trust(morph_result *result, const morph_labels *labels,
             labels, summary, property, values, (int)refine_factor,
             fmin(MEMORY_SHARE * morph_memory_available(), 1e9 * refine_gigabytes), &trust));
     morph_trust_describe(&trust, summary, property, result);
+    if (!property->conductivity && !property->is_permeability)
+        return;
+    morph_sample_size size;
+    cli_check_input(
+        morph_trust_measure_size(labels, summary, property, values, cli_ranks_team(), &size));
+    morph_trust_describe_size(&size, summary, property, result);
 }
 
 int cli_solver_finish(morph_result *result, morph_labels *labels, bool converged) {

@@ -17,6 +17,8 @@ typedef struct {
     bool periodic;
     bool carriers[MORPH_MAX_PHASES]; /* the phases whose throats limit it */
     double least_throat;             /* in voxels; a narrower one gets a warning */
+    const double *conductivity;      /* by phase, if it is a conductivity; else NULL */
+    bool is_permeability;
 } morph_property;
 
 typedef struct {
@@ -45,5 +47,25 @@ MORPH_MUST_USE morph_error *morph_trust_refine(const morph_labels *labels,
 /* Adds the object `trust`, and its warnings. */
 void morph_trust_describe(const morph_trust *trust, const morph_solve_summary *summary,
                           const morph_property *property, morph_result *result);
+
+/* What the finite size of a sample does to its conductivity or permeability. */
+typedef struct {
+    double pores[3]; /* the side over the mean chord of the pore; NaN if nothing changes along it */
+    /* An estimate of the 95 % range of ln(value) among samples of this size, either way. It is 0
+     * for a cell that repeats, and NaN without a path. */
+    double error[3];
+    double end_effect[3]; /* the share by which open ends change the value: 0 or less */
+} morph_sample_size;
+
+/* `values` are the property along the axes, in voxel units. */
+MORPH_MUST_USE morph_error *morph_trust_measure_size(const morph_labels *labels,
+                                                     const morph_solve_summary *summary,
+                                                     const morph_property *property,
+                                                     const double values[3], const morph_team *team,
+                                                     morph_sample_size *found);
+
+/* Adds `trust.pores_across`, `.sample_error` and `.end_effect`, and their warnings. */
+void morph_trust_describe_size(const morph_sample_size *size, const morph_solve_summary *summary,
+                               const morph_property *property, morph_result *result);
 
 #endif
