@@ -32,6 +32,7 @@ $(PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 
 $(BUILD)/tests/validation/sweep: $(call objects,$(wildcard tests/solvers/sweep/support_*.c))
 $(filter $(BUILD)/tests/validation/smooth_%,$(PROGRAMS)): $(call objects,$(wildcard tests/solvers/smooth/support_*.c))
+$(BUILD)/tests/validation/smooth_flow: $(call objects,tests/solvers/flow/support_channels.c)
 
 validate: all $(PROGRAMS)
 	@$(RUN) --serial $(call only,$(wildcard tests/validation/*.sh))

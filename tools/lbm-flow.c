@@ -23,6 +23,7 @@ static const cli_option options[] = {
      CLI_TEXT(&cli_solver.field_path[MORPH_VECTOR_FIELD]), .unrecorded = true},
     {"--pressure", "FILE", "write the pressure, likewise",
      CLI_TEXT(&cli_solver.field_path[MORPH_SCALAR_FIELD]), .unrecorded = true},
+    {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_resolution_options)},
     {CLI_INCLUDE(cli_slip_options)},
     {CLI_INCLUDE(cli_flow_march_options)},
@@ -35,8 +36,8 @@ static const cli_tool tool = {
         "Finds the creeping steady state of the D3Q19 or D2Q9 lattice in the pore of a segmented "
         "volume, to --tolerance (default 1e-3). With all axes the result holds the tensor and its "
         "principal axes.\n"
-        "Resolution matters more than the tolerance: read the critical throat under `trust`, and "
-        "measure its effect with --refine.\n"
+        "`permeability` is that of the voxels. `resolved` holds that of the smooth material behind "
+        "them, with a 95 % interval: that is the one to publish.\n"
         "With --slip or --gas-pressure the permeability is that to a rarefied gas, and the result "
         "also has the intrinsic one and the Klinkenberg factor.\n"
         "--method march steps the lattice itself: for published schemes, and for flow with "
@@ -61,6 +62,7 @@ int main(int argc, char **argv) {
     cli_solver_load(&labels, boundary == MORPH_FLOW_PERIODIC);
     problem.boundary = boundary;
     problem.solve = cli_solver.options;
+    problem.solve.resolved = !cli_solver.unresolved;
     if (cli_solver.memory_only) {
         double bytes;
         cli_check_input((slips ? morph_slip_memory : morph_flow_memory)(&labels, &problem, &bytes));
@@ -71,6 +73,7 @@ int main(int argc, char **argv) {
     morph_result *result = cli_result(&labels.volume.header);
     (slips ? cli_slip_solve : cli_flow_solve)(&labels, &problem, &flow, result);
     problem.buffer = flow.buffer;
+    problem.solve.resolved = flow.resolved.known;
     const morph_property property = morph_flow_property(&problem);
     cli_solver_add_trust(result, &labels, &flow.summary, &property, flow.permeability);
     return cli_solver_finish(result, &labels, morph_solve_convergence(&flow.summary).converged);

@@ -40,7 +40,8 @@ morph_property morph_diffusion_property(const morph_phases *phases,
                                (void *)options,
                                .periodic = options->boundary == MORPH_DIFFUSION_PERIODIC,
                                .least_throat = LEAST_THROAT,
-                               .conductivity = options->conductivity};
+                               .conductivity = options->conductivity,
+                               .resolved = options->solve.resolved};
     double best = 0;
     for (int p = 0; p < phases->count; p++)
         best = phases->phase[p].voxels > 0 ? fmax(best, options->conductivity[p]) : best;

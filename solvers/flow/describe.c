@@ -1,4 +1,5 @@
 /* The result record of a flow solve. */
+#include "solvers/engines/voxel/resolved_internal.h"
 #include "solvers/engines/voxel/solve_internal.h"
 #include "solvers/flow/box_private.h"
 
@@ -52,12 +53,30 @@ static void describe_tensor(const morph_flow *flow, morph_flow_boundary boundary
             "is too small to have one; rely on directional_permeability, and see morph-rev");
 }
 
+static void describe_resolved(const morph_flow *flow, double viscosity, morph_scale area,
+                              morph_result *result) {
+    const bool *solved = flow->summary.solved;
+    const morph_resolved resistivity = morph_resolved_inverse(&flow->resolved, viscosity);
+    morph_resolved_describe(&flow->resolved, solved, area, result);
+    morph_resolved_describe_as(
+        "resistivity", &resistivity, solved,
+        (morph_scale){1 / area.factor, flow->summary.voxel_size > 0 ? "Pa s/m^2" : "Pa s/voxel^2"},
+        result);
+    if (morph_flow_uses_tensor(flow))
+        morph_resolved_describe_tensor(&flow->resolved, flow->permeability, &flow->tensor, area,
+                                       result);
+}
+
 void morph_flow_describe(const morph_flow *flow, const morph_flow_options *options,
                          morph_result *result) {
     const morph_scale area = morph_length_scale(flow->summary.voxel_size, 2);
     const double viscosity = options->viscosity > 0 ? options->viscosity : MORPH_AIR_VISCOSITY;
     morph_result_number(result, "porosity", flow->summary.porosity, "1");
     describe_values(flow, viscosity, area, result);
+    describe_resolved(flow, viscosity, area, result);
+    if (options->solve.resolved && !flow->resolved.known)
+        morph_result_note(result, "a flow with inertia has no resolved value; that of the creeping "
+                                  "flow shows the error of resolution");
     if (flow->has_tensor)
         describe_tensor(flow, options->boundary, area, result);
     else if (options->boundary == MORPH_FLOW_PERMEAMETER && flow->summary.outside == 0)

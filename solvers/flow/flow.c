@@ -1,17 +1,24 @@
-#include "solvers/flow/stokes_private.h"
+#include "solvers/flow/resolved_private.h"
 
+#include "solvers/engines/voxel/resolved_internal.h"
 #include "solvers/engines/voxel/tensor_internal.h"
 #include "solvers/flow/field_internal.h"
 
 #include <math.h>
+#include <string.h>
 
 const char *const morph_flow_boundary_names[] = {"permeameter", "periodic", "tube", NULL};
+
+/* The change on coarsening counts only where it is several times this. */
+static const double COARSE_TOLERANCE = 0.02;
 
 typedef struct {
     const morph_labels *labels;
     const morph_flow_options *options;
     morph_flow *flow;
     bool for_field;
+    morph_flow_shares *shares; /* for each axis, if they are wanted */
+    morph_census census;       /* for those */
     morph_stokes stokes;
     /* Column a holds the mean velocity, and minus the mean pressure gradient, of the run along a.
      */
@@ -141,13 +148,15 @@ static void record(job *j, int axis, const morph_stokes_run *run) {
     morph_require_physics(j->flow->directional[axis] > 0, &j->flow->summary.axis[axis]);
 }
 
-static morph_error *run_axis(job *j, int axis, double tolerance, bool with_fields) {
+static morph_error *run_axis(job *j, int axis, double tolerance, bool first_run) {
     const morph_solve_summary *summary = &j->flow->summary;
     morph_stokes_run run = {0};
     morph_error *error = turn_to(j, axis);
     if (!error && summary->percolates[axis] && !(error = find_flow(j, axis, tolerance, &run)))
         record(j, axis, &run);
-    if (error || !with_fields)
+    if (!error && summary->percolates[axis] && j->shares && first_run)
+        error = morph_stokes_shares(&j->stokes, &run.means, &j->census, &j->shares[axis]);
+    if (error || !first_run)
         return error;
     return morph_stokes_fields(&j->stokes, axis, summary->voxel_size,
                                summary->percolates[axis] ? &run.means : NULL);
@@ -201,7 +210,9 @@ static morph_error *find_tensor(job *j) {
 
 static morph_error *run_job(job *j) {
     morph_flow *flow = j->flow;
-    morph_error *error = NULL;
+    const morph_region pore = morph_region_of(j->labels, MORPH_PORE);
+    morph_error *error =
+        j->shares ? morph_census_take(&pore, j->options->solve.team, &j->census) : NULL;
     for (int axis = 0; axis < 3 && !error; axis++)
         if (flow->summary.solved[axis])
             error = run_axis(j, axis, flow->summary.tolerance, true);
@@ -211,12 +222,65 @@ static morph_error *run_job(job *j) {
     return error;
 }
 
-morph_error *morph_flow_solve(const morph_labels *labels, const morph_flow_options *options,
-                              morph_flow *flow) {
+morph_error *morph_flow_solve_shares(const morph_labels *labels, const morph_flow_options *options,
+                                     morph_flow *flow, morph_flow_shares shares[3]) {
     morph_error *error = begin(labels, options, flow);
     if (!error && options->boundary == MORPH_FLOW_PERIODIC)
         error = morph_face_mismatch(labels, options->solve.team, flow->faces_differ);
-    return error ? error : run_job(&(job){labels, options, .flow = flow});
+    return error ? error : run_job(&(job){labels, options, flow, .shares = shares});
+}
+
+morph_error *morph_flow_solve_coarse(const morph_labels *labels, const morph_flow_options *options,
+                                     const morph_flow *fine, double permeability[3],
+                                     morph_flow_shares shares[3]) {
+    const bool *paths = fine->summary.percolates;
+    permeability[0] = permeability[1] = permeability[2] = NAN;
+    if (!paths[0] && !paths[1] && !paths[2])
+        return NULL;
+    morph_coarse coarse;
+    morph_error *error = morph_coarse_create(labels, &options->solve, COARSE_TOLERANCE, &coarse);
+    if (!error && coarse.usable) {
+        morph_flow_options halved = {options->boundary, (fine->buffer + 1) / 2,
+                                     .solve = coarse.solve};
+        memcpy(halved.solve.axes, paths, sizeof halved.solve.axes);
+        morph_flow flow;
+        /* Coarsening may leave a sample that is refused, such as one that no longer fills its
+         * sleeve. */
+        morph_error *refusal = begin(&coarse.labels, &halved, &flow);
+        flow.has_tensor = false;
+        if (!refusal)
+            error = run_job(&(job){&coarse.labels, &halved, &flow, .shares = shares});
+        for (int axis = 0; axis < 3 && !refusal; axis++)
+            if (flow.summary.solved[axis] && flow.summary.axis[axis].converged)
+                permeability[axis] = 4 * flow.directional[axis];
+        morph_error_free(refusal);
+    }
+    morph_labels_release(&coarse.labels);
+    return error;
+}
+
+/* The rule is that of the steady solver, with the walls half-way or where a scan puts them. Other
+ * solves take their resolved value from a plain one. */
+morph_error *morph_flow_solve(const morph_labels *labels, const morph_flow_options *options,
+                              morph_flow *flow) {
+    const bool wanted = options->solve.resolved && !options->slip,
+               plain = !options->method && !options->solve.walls_from_labels;
+    morph_flow_shares shares[3] = {0};
+    morph_error *error =
+        morph_flow_solve_shares(labels, options, flow, wanted && plain ? shares : NULL);
+    if (error || !wanted)
+        return error;
+    if (plain)
+        return morph_flow_resolve(labels, options, shares, flow);
+    const morph_flow_options steady = {
+        options->boundary, options->buffer,
+        .solve = {{options->solve.axes[0], options->solve.axes[1], options->solve.axes[2]},
+                  .progress = options->solve.progress,
+                  .resolved = true}};
+    morph_flow twin;
+    error = morph_flow_solve(labels, &steady, &twin);
+    flow->resolved = twin.resolved;
+    return error;
 }
 
 morph_error *morph_flow_solve_field(const morph_labels *labels, const morph_flow_options *options,

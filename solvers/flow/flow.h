@@ -43,7 +43,8 @@ typedef struct {
     morph_tensor tensor; /* symmetrised */
     double asymmetry;
     int64_t buffer;
-    bool faces_differ[3]; /* periodic only: the sample does not repeat along that axis */
+    bool faces_differ[3];    /* periodic only: the sample does not repeat along that axis */
+    morph_resolved resolved; /* of `permeability`; with inertia there is none */
 } morph_flow;
 
 /* The fields are the pressure in Pa, with a mean of 0, and the velocity in m/s. If the voxel size

@@ -151,6 +151,7 @@ morph_error *morph_flow_march(const morph_labels *labels, const morph_flow_optio
     hooked.method = &method;
     hooked.solve.tolerance = fmax(job.tolerance / 10, FINEST_START);
     hooked.solve.max_iterations = 0;
+    hooked.solve.resolved &= !has_inertia(march);
     if (march->reversed) {
         hooked.solve.fields.take = take_reversed;
         hooked.solve.fields.context = (void *)&options->solve.fields;

@@ -38,5 +38,6 @@ morph_property morph_flow_property(const morph_flow_options *options) {
                             .periodic = options->boundary == MORPH_FLOW_PERIODIC,
                             .carriers = {[MORPH_PORE] = true},
                             .least_throat = LEAST_THROAT,
-                            .is_permeability = true};
+                            .is_permeability = true,
+                            .resolved = options->solve.resolved};
 }

@@ -26,8 +26,10 @@ static morph_error *solve_slice(const morph_labels *labels, const morph_flow_opt
     morph_error *error = morph_labels_crop(labels, &box, &page);
     if (error)
         return error;
-    error = march ? morph_flow_march(&page, options, march, &marched)
-                  : morph_flow_solve(&page, options, flow);
+    morph_flow_options plain = *options;
+    plain.solve.resolved = false;
+    error = march ? morph_flow_march(&page, &plain, march, &marched)
+                  : morph_flow_solve(&page, &plain, flow);
     morph_labels_release(&page);
     if (error)
         return morph_error_context(error, "page %" PRId64, slice->page);

@@ -2,6 +2,7 @@
 #include "solvers/flow/slip.h"
 
 #include "libmorph/morphology/surface.h"
+#include "solvers/engines/voxel/resolved_internal.h"
 #include "solvers/flow/stokes_private.h"
 
 #include <math.h>
@@ -12,6 +13,9 @@ static const double LARGEST_KNUDSEN = 0.1;
 /* Beta is a difference of two solves. They aim at this relative error in it, within what single
  * precision allows; a larger error than the last gets a warning. */
 static const double BETA_TOLERANCE = 0.01, FINEST_TOLERANCE = 1e-5, LARGE_BETA_ERROR = 0.1;
+
+/* Twice the scatter of K - K0 about the closed forms that the scheme was fitted to. */
+static const double RISE_ERROR = 0.072;
 
 /* Past this many voxels, the steps of the walls hold the gas back noticeably. */
 static const double LONGEST_SLIP = 6;
@@ -101,6 +105,23 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
     return NULL;
 }
 
+/* The scheme is made for the ratio of the two permeabilities on smooth walls, so that stands. */
+static void resolve(morph_slip *slip) {
+    const morph_resolved *intrinsic = &slip->sticking.resolved;
+    morph_resolved *resolved = &slip->slipping.resolved;
+    *resolved = *intrinsic;
+    for (int axis = 0; axis < 3; axis++) {
+        const double value = intrinsic->value[axis];
+        if (!(value > 0))
+            continue;
+        const double ratio = slip->slipping.permeability[axis] / slip->sticking.permeability[axis],
+                     error = RISE_ERROR * (1 - 1 / ratio) + slip->slipping.summary.axis[axis].error;
+        morph_resolved_set(resolved, axis, value * ratio,
+                           hypot(log(value / intrinsic->low[axis]), error),
+                           hypot(log(intrinsic->high[axis] / value), error));
+    }
+}
+
 morph_error *morph_slip_solve(const morph_labels *labels, const morph_flow_options *options,
                               const morph_slip_options *conditions, morph_slip *slip) {
     *slip = (morph_slip){.conditions = *conditions};
@@ -113,6 +134,8 @@ morph_error *morph_slip_solve(const morph_labels *labels, const morph_flow_optio
         error = morph_flow_solve(labels, &with, &slip->slipping);
     if (!error)
         error = morph_flow_solve(labels, &without, &slip->sticking);
+    if (!error && slip->sticking.resolved.known)
+        resolve(slip);
     slip->slipping.summary.tolerance *= 2;
     for (int axis = 0; axis < 3 && !error; axis++)
         morph_convergence_chain(&slip->slipping.summary.axis[axis],
@@ -187,6 +210,8 @@ void morph_slip_describe(const morph_slip *slip, const morph_flow_options *optio
     }
     morph_flow_describe(&slip->slipping, options, result);
     morph_result_axes(result, "intrinsic_permeability", intrinsic, summary->solved, area.unit);
+    morph_resolved_describe_as("intrinsic_permeability", &slip->sticking.resolved, summary->solved,
+                               area, result);
     morph_result_axes(result, "slip_ratio", ratio, summary->solved, "1");
     morph_result_axes(result, "klinkenberg", beta, summary->solved, "Pa");
     if (slip->slipping.has_tensor && slip->sticking.has_tensor) {

@@ -196,6 +196,7 @@ void cli_solver_load(morph_labels *labels, bool periodic) {
         cli_check_input(morph_labels_surface(labels, MORPH_PORE,
                                              (bool[]){periodic, periodic, periodic}, &surface));
         options->walls.level = 0.5;
+        options->walls_from_labels = true;
     }
     if (grey_path)
         read_grey_walls(labels);

@@ -57,6 +57,13 @@ void morph_resolved_describe(const morph_resolved *resolved, const bool solved[3
     describe_axes("low", "", resolved->low, solved, scale, result);
     describe_axes("high", "", resolved->high, solved, scale, result);
     morph_result_axes(result, "resolved.coarse_change", resolved->coarse_change, solved, "1");
+    for (int axis = 0; axis < 3; axis++)
+        if (solved[axis] && resolved->value[axis] == 0 && resolved->high[axis] > 0)
+            morph_result_warn(
+                result,
+                "along %s the pores meet only at edges and corners, so the voxels may "
+                "have closed a path that the material has; scan at a finer voxel size",
+                morph_axis_names[axis]);
 }
 
 void morph_resolved_describe_as(const char *name, const morph_resolved *resolved,

@@ -3,6 +3,7 @@
 #ifndef MORPH_VOXEL_RESOLVED_INTERNAL_H
 #define MORPH_VOXEL_RESOLVED_INTERNAL_H
 
+#include "libmorph/morphology/region.h"
 #include "solvers/engines/voxel/solve.h"
 
 /* The same sample as a scan of half the resolution would have it: every second voxel along each
@@ -21,6 +22,12 @@ typedef struct {
 morph_error *morph_coarse_create(const morph_labels *labels, const morph_solve_options *options,
                                  double tolerance, morph_coarse *coarse);
 
+/* Marks the axes without a path that the voxels themselves may have closed: those that get one if
+ * narrow voxels which meet at an edge or a corner are joined. A thin wall between wider pores stays
+ * shut. It costs nothing if every axis solved has a path. */
+morph_error *morph_pinches_join(const morph_region *region, const morph_solve_summary *summary,
+                                bool periodic, const morph_team *team, bool joined[3]);
+
 /* Sets an axis. The interval reaches from value x exp(-below) to value x exp(above). */
 void morph_resolved_set(morph_resolved *resolved, int axis, double value, double below,
                         double above);
@@ -34,8 +41,8 @@ morph_resolved morph_resolved_inverse(const morph_resolved *resolved, double num
 morph_tensor morph_resolved_tensor(const morph_resolved *resolved, const double unresolved[3],
                                    const morph_tensor *tensor);
 
-/* Adds `resolved.value`, `.low`, `.high` and `.coarse_change`. These three functions add nothing
- * unless it is `known`. */
+/* Adds `resolved.value`, `.low`, `.high` and `.coarse_change`, and warns of an axis whose value is
+ * 0 while its interval reaches higher. These three functions add nothing unless it is `known`. */
 void morph_resolved_describe(const morph_resolved *resolved, const bool solved[3],
                              morph_scale scale, morph_result *result);
 

@@ -41,6 +41,7 @@ typedef struct {
      * those of the whole volume. Every member gets the whole result. */
     const morph_team *team;
     bool resolved; /* also estimate the smooth material's value; see resolved.h */
+    bool walls_from_labels; /* `walls` were made from the labels, and tell no more than they do */
 } morph_solve_options;
 
 /* What every solver's result tells. */

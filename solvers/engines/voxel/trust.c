@@ -11,6 +11,9 @@
 /* A change on refinement beyond this gets a warning. */
 static const double LARGE_CHANGE = 0.05;
 
+/* In voxels. From this throat on, a resolved value is mostly within 4 %. */
+static const double RESOLVED_THROAT = 4;
+
 /* What refining takes at its peak for each fine voxel, whatever is then solved. */
 static const double REFINING_BYTES = 8;
 
@@ -137,7 +140,13 @@ void morph_trust_describe(const morph_trust *trust, const morph_solve_summary *s
     if (fmax(trust->throat[0], fmax(trust->throat[1], trust->throat[2])) == MORPH_WIDEST_THROAT)
         morph_result_note(result, "a critical throat of %d voxels means that or more",
                           MORPH_WIDEST_THROAT);
-    if (narrowest < property->least_throat)
+    if (property->resolved && narrowest < RESOLVED_THROAT)
+        morph_result_warn(
+            result,
+            "the critical throat is only %.1f voxels wide, and %g are needed to resolve it to a "
+            "few per cent; quote the resolved value with its interval, which allows for that",
+            narrowest, RESOLVED_THROAT);
+    if (!property->resolved && narrowest < property->least_throat)
         morph_result_warn(
             result,
             "the critical throat is only %.1f voxels wide, and %g are needed to resolve it; %s",

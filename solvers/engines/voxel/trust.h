@@ -19,6 +19,7 @@ typedef struct {
     double least_throat;             /* in voxels; a narrower one gets a warning */
     const double *conductivity;      /* by phase, if it is a conductivity; else NULL */
     bool is_permeability;
+    bool resolved; /* the result has a resolved value, whose interval allows for the throats */
 } morph_property;
 
 typedef struct {
