@@ -83,7 +83,7 @@ TEST(aligning_the_slope_of_a_ramp_lays_it_along_the_axis_with_no_padding) {
 }
 
 TEST(a_quarter_turn_about_z_takes_x_to_y_and_only_moves_voxels) {
-    const morph_phases labels = {3, {{0, 0, "pore"}, {1, 0, "a"}, {2, 0, "b"}}};
+    const morph_phases labels = {.count = 3, .phase = {{0, 0, "pore"}, {1, 0, "a"}, {2, 0, "b"}}};
     const morph_tensor rotation = morph_rotation_about((double[]){0, 0, 1}, 90);
     for (int trial = 0; trial < 6; trial++) {
         morph_volume volume = image_noise(9, MORPH_U8, 0, 2);
