@@ -1,6 +1,6 @@
 #include "libmorph/core/text.h"
 #include "libmorph/image/comparison.h"
-#include "libmorph/image/segment.h"
+#include "libmorph/image/grow.h"
 #include "libmorph/sample/find.h"
 #include "tools/cli/checks.h"
 
@@ -14,7 +14,7 @@ static int64_t phases = 2;
 static double porosity;
 static const char *names;
 static morph_found_sample sample;
-static bool compare, find_sample;
+static bool compare, find_sample, grow;
 
 static const char *const nan_phases[] = {"pore", "solid", NULL};
 
@@ -32,6 +32,10 @@ static const cli_option options[] = {
      CLI_FLAG(&segment.bright_pores)},
     {"--nan", "PHASE", "what NaN voxels become; without this they are refused",
      CLI_CHOICE(&nan_phase, nan_phases)},
+    {"--grow", NULL,
+     "grow the phases from sure seeds up to the strongest edge, which leaves no false film of a "
+     "middle phase and no specks; holds the volume",
+     CLI_FLAG(&grow)},
     {"--find-sample", NULL,
      "label what surrounds the sample \"outside\", and leave it out of the histogram; a volume of "
      "labels keeps them, unless a way to threshold it is given",
@@ -68,6 +72,8 @@ static void check_usage(void) {
             "give only one of --method, --threshold, --porosity, --phases and --compare");
     if (thresholds.count > MORPH_MAX_THRESHOLDS)
         cli_usage_error("give at most %d thresholds", MORPH_MAX_THRESHOLDS);
+    if (grow && (compare || cli_given("--porosity")))
+        cli_usage_error("--grow uses thresholds only for its seeds; drop --compare and --porosity");
     if (cli.json && !compare)
         cli_usage_error("the output is a volume, not JSON; add --compare for the table of methods");
 }
@@ -164,7 +170,7 @@ static void mask_sample(morph_slices **slices) {
 /* Two values without names get the labels 0 and 1, as they do without --find-sample. */
 static bool keeps_labels(morph_slices *slices) {
     if (!find_sample || method >= 0 || thresholds.count || cli_given("--porosity") ||
-        cli_given("--phases") || names || segment.bright_pores || compare)
+        cli_given("--phases") || names || segment.bright_pores || compare || grow)
         return false;
     morph_phases found;
     cli_check(morph_slices_allow_any_order(slices));
@@ -206,6 +212,8 @@ static void segment_greys(morph_slices **slices) {
         print_comparison(*slices, &histogram);
     } else {
         morph_segment_summary summary;
+        if (grow)
+            cli_check(morph_slices_grow(slices, &segment, !fixed && method < 0, cli_progress()));
         cli_check(morph_slices_segment(slices, &segment, &summary));
         write_labels(*slices, fixed ? NULL : &checks.doubts);
         if (fixed)

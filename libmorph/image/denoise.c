@@ -130,23 +130,40 @@ static float *guide_at(const morph_slices *slices, int64_t y, int64_t z) {
     return state->guides + slot * padded_area(header) + row_start(header, y);
 }
 
+/* The value or 0, without the branch that would keep a loop from being vectorized. */
+MORPH_INLINE float only_if(bool wanted, float value) {
+    uint32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= -(uint32_t)wanted;
+    memcpy(&value, &bits, sizeof bits);
+    return value;
+}
+
+static const float KERNEL[] = {0.3F, 0.4F, 0.3F};
+
+MORPH_VECTORIZED static void add_rows(const float *const rows[3], int64_t from, int count,
+                                      float share, float *restrict sum, float *restrict weight) {
+    const float *a = rows[0] + from, *b = rows[1] + from, *c = rows[2] + from;
+    const float side = share * KERNEL[0], middle = share * KERNEL[1];
+    for (int x = 0; x < count; x++) {
+        sum[x] += side * (only_if(!isnan(a[x]), a[x]) + only_if(!isnan(c[x]), c[x])) +
+                  middle * only_if(!isnan(b[x]), b[x]);
+        weight[x] += only_if(!isnan(a[x]), side) + only_if(!isnan(c[x]), side) +
+                     only_if(!isnan(b[x]), middle);
+    }
+}
+
 /* Of the nine rows round rows[4], from voxel `from` on. */
 MORPH_VECTORIZED static void blur_run(const float *const rows[9], int64_t from, int count,
                                       float blur, float *restrict guide) {
-    static const float kernel[] = {0.3F, 0.4F, 0.3F};
     float sum[RUN + 2] = {0}, weight[RUN + 2] = {0};
-    for (int k = 0; k < 9; k += 3)
-        for (int x = 0; x < count + 2; x++)
-            for (int j = 0; j < 3; j++) {
-                const float value = rows[k + j][from + x - 1], share = kernel[k / 3] * kernel[j];
-                sum[x] += isnan(value) ? 0 : share * value;
-                weight[x] += isnan(value) ? 0 : share;
-            }
+    for (int k = 0; k < 3; k++)
+        add_rows(rows + 3 * k, from - 1, count + 2, KERNEL[k], sum, weight);
+    const float *value = rows[4] + from;
     for (int x = 0; x < count; x++) {
-        const float value = rows[4][from + x];
-        const float mean = (kernel[0] * (sum[x] + sum[x + 2]) + kernel[1] * sum[x + 1]) /
-                           (kernel[0] * (weight[x] + weight[x + 2]) + kernel[1] * weight[x + 1]);
-        guide[from + x] = value + blur * (mean - value);
+        const float mean = (KERNEL[0] * (sum[x] + sum[x + 2]) + KERNEL[1] * sum[x + 1]) /
+                           (KERNEL[0] * (weight[x] + weight[x + 2]) + KERNEL[1] * weight[x + 1]);
+        guide[from + x] = value[x] + blur * (mean - value[x]);
     }
 }
 
@@ -172,38 +189,33 @@ typedef struct {
     float own_weight, pull, per_guide, per_value;
 } neighbourhood;
 
-/* The value or 0, without the branch that would keep a loop from being vectorized. */
-MORPH_INLINE float only_if(bool wanted, float value) {
-    uint32_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    bits &= -(uint32_t)wanted;
-    memcpy(&value, &bits, sizeof bits);
-    return value;
-}
-
 /* Tukey's biweight of both differences. It is 0 if either is NaN. */
 MORPH_INLINE float likeness(float apart, float off) {
     const float alike = 1 - apart * apart - off * off;
     return only_if(alike > 0, alike * alike);
 }
 
+MORPH_VECTORIZED static void add_two(const neighbourhood *near, int k, int64_t from, int count,
+                                     float *restrict sum, float *restrict total) {
+    const float *value = near->own_value + from, *guide = near->own_guide + from;
+    const float *left = near->value[k] + from, *left_guide = near->guide[k] + from;
+    const float *right = near->value[k + 1] + from, *right_guide = near->guide[k + 1] + from;
+    const float per_guide = near->per_guide, per_value = near->per_value;
+    for (int x = 0; x < count; x++) {
+        const float to_left = left[x] - value[x], to_right = right[x] - value[x];
+        const float a = likeness((left_guide[x] - guide[x]) * per_guide, to_left * per_value);
+        const float b = likeness((right_guide[x] - guide[x]) * per_guide, to_right * per_value);
+        sum[x] += only_if(a > 0, a * to_left) + only_if(b > 0, b * to_right);
+        total[x] += a + b;
+    }
+}
+
 MORPH_VECTORIZED static void average_run(const neighbourhood *near, int64_t from, int count,
                                          float *restrict result) {
-    const float *value = near->own_value + from, *guide = near->own_guide + from;
-    const float per_guide = near->per_guide, per_value = near->per_value;
+    const float *value = near->own_value + from;
     float sum[RUN] = {0}, total[RUN] = {0};
-    for (int k = 0; k < near->count; k += 2) {
-        const float *left = near->value[k] + from, *left_guide = near->guide[k] + from;
-        const float *right = near->value[k + 1] + from, *right_guide = near->guide[k + 1] + from;
-#pragma omp simd
-        for (int x = 0; x < count; x++) {
-            const float to_left = left[x] - value[x], to_right = right[x] - value[x];
-            const float a = likeness((left_guide[x] - guide[x]) * per_guide, to_left * per_value);
-            const float b = likeness((right_guide[x] - guide[x]) * per_guide, to_right * per_value);
-            sum[x] += only_if(a > 0, a * to_left) + only_if(b > 0, b * to_right);
-            total[x] += a + b;
-        }
-    }
+    for (int k = 0; k < near->count; k += 2)
+        add_two(near, k, from, count, sum, total);
     for (int x = 0; x < count; x++)
         result[from + x] = value[x] + near->pull * sum[x] / (near->own_weight + total[x]);
 }

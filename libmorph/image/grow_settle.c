@@ -1,0 +1,279 @@
+/* Iterated conditional modes (Besag 1986) for a scan that is the phases' levels, blurred by a
+ * Gaussian G, plus noise. A voxel on a front takes the phase that most lowers
+ *
+ *     |scan - G levels|^2 / (2 variance) + tension * (area of the fronts).
+ *
+ * Changing its level by d changes the first sum by d^2 (G G)(0) - 2 d pull, with the pull
+ * G (scan - G levels). Voxels are visited in order, so threads do not matter. */
+#include "libmorph/image/grow_private.h"
+
+#include "libmorph/core/simd.h"
+#include "libmorph/image/filter.h"
+#include "libmorph/image/slices_internal.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { SWEEPS = 4, MOST_REACH = 10, TRIAL_VOXELS = 1 << 19, PHASES = MORPH_MAX_THRESHOLDS + 1 };
+
+static const double LEAST_BLUR = 0.25, MOST_BLUR = 3;
+
+/* Over the voxels that take part. */
+typedef struct {
+    const morph_growth *growth;
+    morph_box box;
+    double count, squares;
+} misfit;
+
+typedef struct {
+    int reach[3];
+    float kernel[2 * MOST_REACH + 1], own; /* of G G along an axis, and its centre in all */
+    float per_variance, tension;
+} settling;
+
+static int64_t row_of(const misfit *fit, int64_t y, int64_t z) {
+    const int64_t *size = fit->growth->size, *from = fit->box.from;
+    return ((from[2] + z) * size[1] + from[1] + y) * size[0] + from[0];
+}
+
+static morph_error *paint_levels(morph_slices *slices, int64_t z, void *slice) {
+    const misfit *fit = *(misfit **)slices->state;
+    const int64_t *size = slices->header.size;
+    for (int64_t y = 0; y < size[1]; y++) {
+        const uint8_t *phase = fit->growth->phase + row_of(fit, y, z);
+        for (int64_t x = 0; x < size[0]; x++)
+            ((float *)slice)[y * size[0] + x] = fit->growth->level[phase[x] & MORPH_GROW_PHASE];
+    }
+    return NULL;
+}
+
+/* A wild voxel counts for no more than the whole contrast. */
+static morph_error *subtract_model(morph_slices *slices, int64_t z, void *slice) {
+    misfit *fit = *(misfit **)slices->state;
+    const morph_growth *growth = fit->growth;
+    const int64_t *size = slices->header.size;
+    const float most = 2 * (growth->level[growth->phases - 1] - growth->level[0]);
+    const void *model;
+    morph_error *error = morph_slices_get(slices->source, z, &model);
+    for (int64_t y = 0; y < size[1] && !error; y++) {
+        const float *scan = (const float *)growth->scan.data + row_of(fit, y, z);
+        const uint8_t *phase = growth->phase + row_of(fit, y, z);
+        double squares = 0;
+        int64_t count = 0;
+        for (int64_t x = 0, i = y * size[0]; x < size[0]; x++, i++) {
+            const float off = phase[x] & MORPH_GROW_GHOST ? 0 : scan[x] - ((const float *)model)[i];
+            const float left = ((float *)slice)[i] = off > most ? most : off < -most ? -most : off;
+            squares += (double)left * left;
+            count += !(phase[x] & MORPH_GROW_GHOST);
+        }
+        fit->squares += squares;
+        fit->count += (double)count;
+    }
+    return error;
+}
+
+/* Sums the misfit in the box, and stores the pull if asked. */
+static morph_error *compare(misfit *fit, double blur, float *pull) {
+    const morph_box *box = &fit->box;
+    const morph_header header = morph_header_make(
+        box->to[0] - box->from[0], box->to[1] - box->from[1], box->to[2] - box->from[2], MORPH_F32);
+    const double sigma[] = {blur, blur, blur};
+    // NOLINTNEXTLINE(bugprone-sizeof-expression)
+    morph_operation operation = {&header, paint_levels, &fit, sizeof fit, {0}};
+    morph_slices *slices = NULL;
+    morph_error *error = morph_slices_push(&slices, operation);
+    if (!error)
+        error = morph_slices_gaussian(&slices, sigma);
+    operation.make = subtract_model;
+    if (!error)
+        error = morph_slices_push(&slices, operation);
+    if (!error && pull)
+        error = morph_slices_gaussian(&slices, sigma);
+    fit->count = fit->squares = 0;
+    for (int64_t z = 0; z < header.size[2] && !error; z++) {
+        const void *slice;
+        error = morph_slices_get(slices, z, &slice);
+        if (!error && pull)
+            memcpy(pull + row_of(fit, 0, z), slice, (size_t)morph_header_slice_bytes(&header));
+    }
+    morph_slices_close(slices);
+    return error;
+}
+
+/* A small box round the middle one of the fronts that cross the rows. */
+static morph_box trial_box(const morph_growth *growth) {
+    const int64_t *size = growth->size;
+    const int64_t side = (int64_t)(size[2] > 1 ? cbrt(TRIAL_VOXELS) : sqrt(TRIAL_VOXELS));
+    morph_box box;
+    double sum[3] = {0}, count = 0;
+    for (int64_t row = 0; row < size[1] * size[2]; row += size[1] * size[2] / 4096 | 1) {
+        const uint8_t *phase = growth->phase + row * size[0];
+        const int64_t y = row % size[1], z = row / size[1];
+        for (int64_t x = 1; x < size[0]; x++)
+            if (phase[x] != phase[x - 1] && !((phase[x] | phase[x - 1]) & MORPH_GROW_GHOST)) {
+                sum[0] += (double)x;
+                sum[1] += (double)y;
+                sum[2] += (double)z;
+                count++;
+            }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        const double start = sum[axis] / fmax(count, 1) - (double)side / 2;
+        box.from[axis] = (int64_t)fmax(fmin(start, (double)(size[axis] - side)), 0);
+        box.to[axis] = box.from[axis] + side < size[axis] ? box.from[axis] + side : size[axis];
+    }
+    return box;
+}
+
+/* The blur that fits best, by golden sections. */
+static morph_error *find_blur(const morph_growth *growth, double *blur) {
+    const double golden = (sqrt(5) - 1) / 2;
+    misfit fit = {.growth = growth, .box = trial_box(growth)};
+    double from = LEAST_BLUR, to = MOST_BLUR;
+    *blur = from + (1 - golden) * (to - from);
+    morph_error *error = compare(&fit, *blur, NULL);
+    for (double least = fit.squares; to - from > 0.1 && !error;) {
+        const double other = from + to - *blur;
+        error = compare(&fit, other, NULL);
+        const double worse = fit.squares < least ? *blur : other;
+        *blur = fit.squares < least ? other : *blur;
+        least = fmin(least, fit.squares);
+        *(worse < *blur ? &from : &to) = worse;
+    }
+    return error;
+}
+
+static settling make_settling(const morph_growth *growth, double blur) {
+    const bool deep = growth->size[2] > 1;
+    /* A sharper scan shows finer features, but each of its voxels also pulls harder. */
+    settling made = {.tension = (float)((deep ? 0.33 : 1.5) / pow(fmax(blur, 0.6), 1.5)), .own = 1};
+    double gauss[4 * MOST_REACH + 1], total = 0;
+    for (int k = 0; k <= 4 * MOST_REACH; k++)
+        total += gauss[k] = exp(-0.5 * pow((k - 2 * MOST_REACH) / blur, 2));
+    for (int k = -MOST_REACH; k <= MOST_REACH; k++)
+        for (int j = MOST_REACH; j <= 3 * MOST_REACH; j++)
+            made.kernel[MOST_REACH + k] += (float)(gauss[j] * gauss[j + k] / (total * total));
+    for (int axis = 0; axis < 3; axis++) {
+        made.reach[axis] = growth->size[axis] > 1 ? (int)fmin(3.5 * blur + 0.7, MOST_REACH) : 0;
+        made.own *= made.reach[axis] ? made.kernel[MOST_REACH] : 1;
+    }
+    return made;
+}
+
+/* Moves each level by the mean pull on its phase, as far as they stay in order. Noise that is
+ * correlated, and texture, show in the pull more than in the misfit. */
+static void update_model(morph_growth *growth, const misfit *fit, settling *how, float *shift) {
+    double sum[PHASES] = {0}, count[PHASES] = {0}, squares = 0, all = 0;
+    for (int64_t i = 0; i < growth->voxels; i += growth->voxels / (1 << 21) | 1)
+        if (!(growth->phase[i] & MORPH_GROW_GHOST)) {
+            sum[growth->phase[i]] += growth->work[i];
+            count[growth->phase[i]]++;
+            squares += (double)growth->work[i] * growth->work[i];
+            all++;
+        }
+    const double contrast = growth->level[growth->phases - 1] - growth->level[0];
+    double gap = INFINITY;
+    for (int k = 1; k < growth->phases; k++)
+        gap = fmin(gap, growth->level[k] - growth->level[k - 1]);
+    for (int k = 0; k < growth->phases; k++)
+        shift[k] = (float)fmin(fmax(sum[k] / fmax(count[k], 1), -gap / 8), gap / 8);
+    const double variance =
+        fmax(fit->squares / fmax(fit->count, 1), 0.5 * squares / fmax(all, 1) / how->own);
+    how->per_variance = (float)(contrast * contrast / fmax(variance, pow(0.005 * contrast, 2)));
+}
+
+MORPH_VECTORIZED static void spread_change(const morph_growth *growth, const settling *how,
+                                           const int64_t at[3], float change) {
+    const int64_t *size = growth->size;
+    const float *kernel = how->kernel + MOST_REACH;
+    int64_t from[3], to[3];
+    for (int axis = 0; axis < 3; axis++) {
+        from[axis] = at[axis] < how->reach[axis] ? -at[axis] : -how->reach[axis];
+        to[axis] =
+            at[axis] + how->reach[axis] < size[axis] ? how->reach[axis] : size[axis] - 1 - at[axis];
+    }
+    for (int64_t k = from[2]; k <= to[2]; k++)
+        for (int64_t j = from[1]; j <= to[1]; j++) {
+            float *restrict pull =
+                growth->work + ((at[2] + k) * size[1] + at[1] + j) * size[0] + at[0];
+            const float share =
+                change * (size[2] > 1 ? kernel[k] : 1) * (size[1] > 1 ? kernel[j] : 1);
+            for (int64_t i = from[0]; i <= to[0]; i++)
+                pull[i] -= share * kernel[i];
+        }
+}
+
+/* `rows` are the nine round the voxel's own, or NULL beyond the box. */
+static int best_phase(const morph_growth *growth, const settling *how, const uint8_t *const rows[9],
+                      int64_t x, float pull) {
+    static const float nearness[] = {0, 1, 1 / 2.0F, 1 / 3.0F};
+    const float per_contrast = 1 / (growth->level[growth->phases - 1] - growth->level[0]);
+    const int own = rows[4][x];
+    float touching[PHASES] = {0}, most = 0;
+    for (int k = 0; k < 9; k++) {
+        const int steps = (k / 3 != 1) + (k % 3 != 1);
+        if (!rows[k])
+            continue;
+        touching[rows[k][x] & MORPH_GROW_PHASE] += nearness[steps];
+        if (x > 0)
+            touching[rows[k][x - 1] & MORPH_GROW_PHASE] += nearness[steps + 1];
+        if (x + 1 < growth->size[0])
+            touching[rows[k][x + 1] & MORPH_GROW_PHASE] += nearness[steps + 1];
+    }
+    int best = own;
+    for (int k = 0; k < growth->phases; k++) {
+        const float change = (growth->level[k] - growth->level[own]) * per_contrast;
+        const float gain =
+            change * (pull * per_contrast - change * how->own / 2) * how->per_variance +
+            how->tension * (touching[k] - touching[own]);
+        best = gain > most ? k : best;
+        most = gain > most ? gain : most;
+    }
+    return best;
+}
+
+static void sweep_row(const morph_growth *growth, const settling *how, int64_t y, int64_t z) {
+    const int64_t *size = growth->size, start = (z * size[1] + y) * size[0];
+    uint8_t *phase = growth->phase + start;
+    const uint8_t *rows[9], *facing[4];
+    for (int k = 0; k < 9; k++) {
+        const int64_t j = y + k % 3 - 1, page = z + k / 3 - 1;
+        const bool within = j >= 0 && j < size[1] && page >= 0 && page < size[2];
+        rows[k] = within ? growth->phase + (page * size[1] + j) * size[0] : NULL;
+        if (k % 2)
+            facing[k / 2] = within ? rows[k] : phase;
+    }
+    for (int64_t x = 0; x < size[0]; x++) {
+        const int own = phase[x];
+        const int unlike = (own ^ phase[x - (x > 0)]) | (own ^ phase[x + (x + 1 < size[0])]) |
+                           (own ^ facing[0][x]) | (own ^ facing[1][x]) | (own ^ facing[2][x]) |
+                           (own ^ facing[3][x]);
+        if (!(unlike & MORPH_GROW_PHASE) || own & MORPH_GROW_GHOST)
+            continue;
+        phase[x] = (uint8_t)best_phase(growth, how, rows, x, growth->work[start + x]);
+        if (phase[x] != own)
+            spread_change(growth, how, (int64_t[]){x, y, z},
+                          growth->level[phase[x]] - growth->level[own]);
+    }
+}
+
+morph_error *morph_grow_settle(morph_growth *growth) {
+    const int64_t *size = growth->size;
+    misfit fit = {.growth = growth, .box.to = {size[0], size[1], size[2]}};
+    double blur;
+    morph_error *error = find_blur(growth, &blur);
+    settling how = make_settling(growth, blur);
+    for (int sweep = 1; sweep <= SWEEPS && !error; sweep++) {
+        float shift[PHASES] = {0};
+        error = compare(&fit, blur, growth->work);
+        if (error)
+            break;
+        update_model(growth, &fit, &how, shift);
+        for (int64_t row = 0; row < size[1] * size[2]; row++)
+            sweep_row(growth, &how, row % size[1], row / size[1]);
+        for (int k = 0; k < growth->phases; k++)
+            growth->level[k] += shift[k];
+        morph_progress_report(growth->progress, "fronts", (double)sweep / SWEEPS, NAN);
+    }
+    return error;
+}
