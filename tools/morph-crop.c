@@ -5,7 +5,7 @@
 
 static const char *ranges = ":,:,:";
 static int64_t center[3];
-static bool inscribed;
+static bool inscribed, fit;
 static morph_mask *marked;
 
 static const cli_option options[] = {
@@ -15,6 +15,8 @@ static const cli_option options[] = {
      CLI_TEXT(&ranges)},
     {"--center", "N", "a cube of N voxels, or a box of NXxNYxNZ, about the centre",
      CLI_SIZE(center)},
+    {"--fit", NULL, "with --center: shorten a side that is too long, and do not refuse it",
+     CLI_FLAG(&fit)},
     {"--inscribed", NULL,
      "the largest box inside the sample, which is found, or given by --mask or an outside",
      CLI_FLAG(&inscribed)},
@@ -53,6 +55,9 @@ static void crop(morph_slices **slices) {
         mask_outside(slices);
         cli_check(morph_inscribed_box(*slices, &box));
     }
+    for (int axis = 0; axis < 3 && fit; axis++)
+        if (center[axis] > box.to[axis] - box.from[axis])
+            center[axis] = box.to[axis] - box.from[axis];
     if (cli_given("--center"))
         cli_check_input(morph_box_center(&box, center));
     cli_check(morph_slices_crop(slices, &box));
@@ -62,6 +67,8 @@ int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
     if (!cli_given("--box") && !cli_given("--center") && !inscribed)
         cli_usage_error("there is no box to cut; give --box, --center or --inscribed");
+    if (fit && !cli_given("--center"))
+        cli_usage_error("--fit shortens the box of --center; give that too");
     cli_check_volume_path(cli.output);
     morph_reader *reader = cli_open_input();
     morph_slices *slices;

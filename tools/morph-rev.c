@@ -1,3 +1,4 @@
+#include "libmorph/morphology/extent.h"
 #include "solvers/representative/property.h"
 #include "tools/cli/phases.h"
 #include "tools/cli/region.h"
@@ -137,6 +138,10 @@ int main(int argc, char **argv) {
     morph_result *result = cli_result(&labels.volume.header);
     morph_result_number(result, "porosity", morph_phases_fraction(&labels.phases, MORPH_PORE), "1");
     morph_rev_describe(&study, &plan, value_scale(), voxel, result);
+    morph_phases_describe_sample(&labels.phases, result);
+    if (morph_phases_sample_share(&labels.phases) < 1)
+        morph_result_note(result,
+                          "the sizes and the error are those of the largest box in the sample");
     if (crop_path && study.representative)
         write_crop(result, &labels, &plan, &study);
     cli_write_csv(table_path, write_table, &study);

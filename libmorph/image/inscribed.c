@@ -115,6 +115,31 @@ morph_error *morph_inscribed_box(morph_slices *slices, morph_box *box) {
     return error;
 }
 
+morph_error *morph_labels_inscribed_box(const morph_labels *labels, morph_box *box) {
+    const int64_t *size = labels->volume.header.size, area = size[0] * size[1];
+    const int outside = morph_phases_outside(&labels->phases);
+    *box = (morph_box){.to = {size[0], size[1], size[2]}};
+    if (morph_phases_sample_share(&labels->phases) == 1)
+        return NULL;
+    morph_mask *mask = NULL;
+    morph_slices *slices = NULL;
+    morph_error *error = morph_slices_of_volume(&labels->volume, &slices);
+    uint8_t *inside = error ? NULL : MORPH_NEW(&slices->pool, uint8_t, area);
+    if (!error && !(error = morph_pool_check(&slices->pool)))
+        error = morph_mask_create(size, &mask);
+    for (int64_t z = 0; z < size[2] && !error; z++) {
+        const uint8_t *phase = morph_volume_slice(&labels->volume, z);
+        for (int64_t i = 0; i < area; i++)
+            inside[i] = phase[i] != outside;
+        error = morph_mask_put(mask, z, inside);
+    }
+    if (!error)
+        error = largest_box(slices, mask, box);
+    morph_mask_free(mask);
+    morph_slices_close(slices);
+    return error;
+}
+
 bool morph_slices_look_round(morph_slices *slices) {
     const int64_t z = slices->any_order  ? slices->header.size[2] / 2
                       : slices->last < 0 ? 0

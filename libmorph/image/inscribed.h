@@ -10,6 +10,9 @@
  * outside. */
 MORPH_MUST_USE morph_error *morph_inscribed_box(morph_slices *slices, morph_box *box);
 
+/* The largest box of labels that holds none of their outside. */
+MORPH_MUST_USE morph_error *morph_labels_inscribed_box(const morph_labels *labels, morph_box *box);
+
 /* A quick look for an outside in one slice: the middle one or, if they come in order only, the last
  * one taken. */
 bool morph_slices_look_round(morph_slices *slices);

@@ -1,12 +1,14 @@
 #include "libmorph/morphology/representative.h"
 
+#include "libmorph/image/inscribed.h"
+
 #include <inttypes.h>
 #include <math.h>
 
 typedef struct {
     const morph_labels *labels;
     const morph_rev_options *options;
-    const int64_t *size;
+    int64_t first[3], size[3]; /* of the largest box in the sample */
     int64_t shortest, longest; /* of the sides along which boxes grow */
     int growing;
 } sample;
@@ -15,15 +17,21 @@ static bool grows(const sample *from, int axis) {
     return !from->options->whole[axis] && from->size[axis] > 1;
 }
 
-static sample sample_of(const morph_labels *labels, const morph_rev_options *options) {
-    sample from = {labels, options, labels->volume.header.size, MORPH_MAX_SIDE, 1, 0};
-    for (int axis = 0; axis < 3; axis++)
-        if (grows(&from, axis)) {
-            from.growing++;
-            from.shortest = from.size[axis] < from.shortest ? from.size[axis] : from.shortest;
-            from.longest = from.size[axis] > from.longest ? from.size[axis] : from.longest;
+static morph_error *find_sample(const morph_labels *labels, const morph_rev_options *options,
+                                sample *from) {
+    morph_box box;
+    morph_error *error = morph_labels_inscribed_box(labels, &box);
+    *from = (sample){labels, options, .shortest = MORPH_MAX_SIDE, .longest = 1};
+    for (int axis = 0; axis < 3; axis++) {
+        from->first[axis] = box.from[axis];
+        const int64_t side = from->size[axis] = box.to[axis] - box.from[axis];
+        if (grows(from, axis)) {
+            from->growing++;
+            from->shortest = side < from->shortest ? side : from->shortest;
+            from->longest = side > from->longest ? side : from->longest;
         }
-    return from;
+    }
+    return error;
 }
 
 static int64_t side_of(const sample *from, int64_t edge, int axis) {
@@ -50,7 +58,8 @@ static morph_box box_of(const sample *from, int64_t edge, int64_t tile) {
         const int64_t side = side_of(from, edge, (int)axis), slack = from->size[axis] - side;
         const int64_t count = from->size[axis] / side;
         box.from[axis] =
-            tile == CENTRED || count == 1 ? slack / 2 : rest % count * slack / (count - 1);
+            from->first[axis] +
+            (tile == CENTRED || count == 1 ? slack / 2 : rest % count * slack / (count - 1));
         box.to[axis] = box.from[axis] + side;
         rest /= count;
     }
@@ -67,8 +76,14 @@ static int64_t chosen_tile(int64_t index, int64_t boxes, int64_t tiles) {
 
 static morph_error *measure_box(const sample *from, int64_t edge, int64_t tile, double *value) {
     const morph_rev_options *options = from->options;
-    if (edge >= from->longest)
-        return options->measure(from->labels, options->context, value);
+    if (edge >= from->longest) {
+        morph_error *error = options->measure(from->labels, options->context, value);
+        /* Across a core a property may have no meaning, and the box in it must do. */
+        if (morph_error_status(error) != MORPH_BAD_DATA ||
+            morph_phases_sample_share(&from->labels->phases) == 1)
+            return error;
+        morph_error_free(error);
+    }
     const morph_box box = box_of(from, edge, tile);
     morph_labels part;
     morph_error *error = morph_labels_crop(from->labels, &box, &part);
@@ -276,9 +291,11 @@ static morph_error *measure_levels(const sample *from, morph_rev *study) {
 
 morph_error *morph_rev_study(const morph_labels *labels, const morph_rev_options *options,
                              morph_rev *study) {
-    const sample from = sample_of(labels, options);
+    sample from;
     *study = (morph_rev){0};
-    morph_error *error = choose_levels(&from, study);
+    morph_error *error = find_sample(labels, options, &from);
+    if (!error)
+        error = choose_levels(&from, study);
     if (!error)
         error = measure_levels(&from, study);
     if (error)
@@ -295,11 +312,14 @@ morph_error *morph_rev_locate(const morph_labels *labels, const morph_rev_option
     if (!study->representative)
         return morph_fail(MORPH_BAD_DATA, "the volume is not representative, so no part of it is; "
                                           "use all of it, or a wider tolerance");
-    const sample from = sample_of(labels, options);
+    sample from;
+    morph_error *error = find_sample(labels, options, &from);
+    if (error)
+        return error;
     const int64_t edge = (int64_t)study->edge, boxes = boxes_of(&from, edge);
     const double allowed = options->tolerance * fabs(study->value);
     *box = box_of(&from, edge, CENTRED);
-    morph_error *error = measure_box(&from, edge, CENTRED, value);
+    error = measure_box(&from, edge, CENTRED, value);
     for (int64_t i = 0; i < boxes && !error && fabs(*value - study->value) > allowed; i++) {
         const int64_t tile = chosen_tile(i, boxes, tiles_of(&from, edge));
         double other = 0;

@@ -41,7 +41,8 @@ typedef struct {
     morph_rev_level level[MORPH_REV_LEVELS]; /* rising to the whole sample */
 } morph_rev;
 
-/* Refuses a size beyond the sample, sizes that never fit twice, and a property that is 0. */
+/* If some voxels are outside the sample, the boxes and the error come from the largest box in it.
+ * Refuses a size beyond the sample, sizes that never fit twice, and a property that is 0. */
 MORPH_MUST_USE morph_error *morph_rev_study(const morph_labels *labels,
                                             const morph_rev_options *options, morph_rev *study);
 

@@ -84,10 +84,13 @@ static double sample_part(const morph_record *study, const morph_record *result,
                           : kind == POROSITY   ? "porosity"
                                                : "diffusivity"))
         return number(study, "error", -1);
-    const double scaled = study && has_text(study, "property", "porosity")
-                              ? number(study, "error", -1) * leverage(result, kind, axis)
-                              : NAN;
-    return fmax(number(result, "trust.sample_error", axis), scaled);
+    const double of_porosity =
+        study && has_text(study, "property", "porosity") ? number(study, "error", -1) : NAN;
+    double own = number(result, "trust.sample_error", axis);
+    /* Tortuosity is what remains of the diffusivity once the porosity is taken out. */
+    if (kind == TORTUOSITY && of_porosity < own)
+        own = sqrt(own * own - of_porosity * of_porosity);
+    return fmax(own, of_porosity * leverage(result, kind, axis));
 }
 
 static double known(double part) {
@@ -116,7 +119,7 @@ static void add_up(morph_budget_line *line, double low, double high) {
         any |= !isnan(part[p]);
     }
     line->total = any ? sqrt(squares) : NAN;
-    const double others = log1p(sqrt(fmax(squares - pow(known(half), 2), 0)));
+    const double others = sqrt(fmax(squares - pow(known(half), 2), 0));
     line->low = line->value * exp(-hypot(known(log(line->value / low)), others));
     line->high = line->value * exp(hypot(known(log(high / line->value)), others));
 }
