@@ -246,4 +246,23 @@ action_box() {
     echo "${box#x}"
 }
 
+# sample RESULT: from morph-porosity's result, the axes along which the sample is a prism, after the
+# word outside if it does not fill its box.
+action_sample() {
+    local table axis
+    table=$(morph-stats -q --columns sample.prism "$1" 2>/dev/null) || { echo x y z && return; }
+    echo outside
+    for axis in x:1 y:2 z:3; do
+        [[ $(sed -n 2p <<<"$table" | cut -d , -f "${axis#*:}") != true ]] || echo "${axis%:*}"
+    done
+}
+
+# plausible TABLE THRESHOLD...: those that morph-segment --compare does not mark as implausible.
+action_plausible() {
+    local threshold
+    for threshold in "${@:2}"; do
+        grep -qsx -e "$threshold,.*,0" -- "$1" || echo "$threshold"
+    done
+}
+
 "action_$1" "${@:2}"

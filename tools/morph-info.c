@@ -40,6 +40,8 @@ static void describe_header(morph_result *result, const morph_header *header) {
             morph_result_append_text(result, "made_by", value);
         else if (!strcmp(key, "threshold") || !strcmp(key, "quantity") || !strcmp(key, "unit"))
             morph_result_text(result, key, value);
+        else if (strcmp(key, "sample") == 0)
+            morph_result_text(result, "sample.found", value);
     }
 }
 

@@ -14,7 +14,7 @@ enum { WARNINGS_IN_VIEW = 10, MOST_ROWS = 500, NARROW_TABLE = 5 };
 
 void morph_page_warn(morph_page *page, const char *source, const char *text) {
     for (const morph_remark *old = page->warnings; old; old = old->next)
-        if (strcmp(old->text, text) == 0)
+        if (strstr(old->text, text)) /* A later step may repeat it, with words before it. */
             return;
     morph_remark *remark = MORPH_NEW(&page->pool, morph_remark, 1);
     if (!remark)

@@ -61,9 +61,10 @@ void morph_budget_describe(const morph_budget *budget, morph_result *result) {
         describe_parts(line, result);
 }
 
-static double rounded(double value, int digits) {
+/* To two digits, and no finer than 0.01 %. */
+static double in_percent(double share) {
     char text[32];
-    snprintf(text, sizeof text, "%.*e", digits - 1, value);
+    snprintf(text, sizeof text, "%.1e", round(1e4 * share) / 100);
     return strtod(text, NULL);
 }
 
@@ -80,8 +81,8 @@ void morph_budget_table(const morph_budget *budget, morph_csv *csv) {
         morph_csv_number(csv, line->high);
         morph_csv_text(csv, strcmp(line->unit, "1") == 0 ? "" : line->unit);
         for (int p = 0; p < MORPH_BUDGET_PARTS; p++)
-            morph_csv_number(csv, rounded(100 * line->part[p], 2));
-        morph_csv_number(csv, rounded(100 * line->total, 2));
+            morph_csv_number(csv, in_percent(line->part[p]));
+        morph_csv_number(csv, in_percent(line->total));
         morph_csv_text(csv, remedy(line));
         morph_csv_end_row(csv);
     }

@@ -52,4 +52,46 @@ test_cement_follows_powers_and_stays_below_its_bound() {
     assert_equal "$(grep -c '^for seed' log)" 1
 }
 
+# grey_core: a grey core along x in core.tif, its mask in mask.nrrd, and its porosity in truth.json.
+grey_core() {
+    morph-shapes discs --size 44x44 --radius 20 -o disc.nrrd
+    morph-shapes spheres --size 44x44x24 --radius 3 --porosity 0.4 --seed 3 |
+        morph-convert --mask disc.nrrd --axes zyx -o mask.nrrd
+    morph-porosity mask.nrrd -o truth.json
+    morph-convert -q mask.nrrd -o plain.raw
+    tr '\0\1\2' '\50\310\50' <plain.raw | morph-filter -q --raw 24x44x44:u8 --gaussian 0.5 -o core.tif
+}
+
+test_a_core_is_found_or_masked_and_solved_along_its_length() {
+    need_plain_build
+    grey_core
+    study characterize SCAN=core.tif VOXEL=2um THRESHOLDS='mean percentile 130'
+    study characterize SCAN=core.tif VOXEL=2um THRESHOLDS='mean percentile 130' -q
+    assert_near "$(number .porosity out/porosity.json)" "$(number .porosity truth.json)" 0.03
+    assert_json out/budget.json '(.permeability | keys) == ["x"] and .budget.permeability.x.threshold > 0'
+    assert_equal "$(number .permeability.x out/budget.json)" "$(number .resolved.value.x out/flow.json)"
+    assert_contains "$(cat out/report.html)" 'core along x'
+    assert_equal "$(cut -d , -f 1 out/thresholds.csv | grep -c -e '^used' -e '^130')" 2
+    assert_empty "$(grep percentile out/thresholds.csv || true)"
+
+    study characterize SCAN=core.tif MASK=mask.nrrd CROP=0:20,:,: DENOISE=yes AXIS=y THRESHOLDS=
+    assert_equal "$(number .sample.share out/porosity.json)" "$(number .sample.share truth.json)"
+    assert_json out/flow.json '.permeability.y > 0 and .sample == null'
+    assert_contains "$(cat out/report.html)" 'largest box inside it'
+    assert_contains "$(cat out/report.html)" 'denoised'
+    assert_fails 2 'give yes or no' make -f "$ROOT/pipelines/characterize.mk" FLATTEN=maybe
+}
+
+test_labels_keep_their_values_and_take_an_outside() {
+    need_plain_build
+    grey_core
+    tr '\0\1\2' '\12\377\7' <plain.raw | morph-convert --raw 24x44x44:u8 -o labels.npy
+    study characterize SCAN=labels.npy OUTSIDE=7 DIFFUSE='--phase 10=1 --phase 255=1'
+    assert_equal "$(number .porosity out/porosity.json)" "$(number .porosity truth.json)"
+    assert_near "$(number .effective.x out/budget.json)" 1 1e-3
+    morph-crop --box :,12:32,12:32 labels.npy -o box.npy
+    study characterize SCAN=box.npy DIFFUSE='--phase 10=1 --phase 255=1'
+    assert_near "$(number .effective.y out/budget.json)" 1 1e-3
+}
+
 run_tests
