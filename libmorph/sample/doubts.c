@@ -61,6 +61,15 @@ static void note_outside(const morph_surround *surround, const morph_tones *tone
                                           tone_of(&tones->bins, surround->high));
 }
 
+static void note_dropped_slices(const morph_probe *probe, const morph_tones *tones,
+                                morph_doubts *doubts) {
+    for (int point = 0; point < probe->length[2]; point++)
+        if (morph_is_dropped_slice(probe, tones, point)) {
+            doubts->outside_share += 1.0 / probe->length[2];
+            doubts->outside_value = probe->value[morph_probe_line(probe, 2, 0) + point];
+        }
+}
+
 morph_error *morph_doubts_find(morph_probe *probe, const morph_doubt_options *options,
                                morph_doubts *doubts) {
     *doubts = (morph_doubts){0};
@@ -74,8 +83,10 @@ morph_error *morph_doubts_find(morph_probe *probe, const morph_doubt_options *op
     if (surround.verdict == MORPH_SURROUNDED ||
         (options->round_bodies && looks_like_a_core(&surround, &tones)))
         note_outside(&surround, &tones, doubts);
+    if (!error && doubts->outside_share == 0)
+        note_dropped_slices(probe, &tones, doubts);
     const bool greys = !error && options->greys && !tones.labels;
-    if (greys && doubts->outside_share > 0 && surround.low == surround.high) {
+    if (greys && surround.verdict == MORPH_SURROUNDED && surround.low == surround.high) {
         morph_probe_leave_out(probe, surround.low);
         morph_tones_make(probe, NAN, &tones, &pool);
     }
@@ -85,7 +96,11 @@ morph_error *morph_doubts_find(morph_probe *probe, const morph_doubt_options *op
         morph_check_evenness(probe, &tones, doubts, &pool);
         morph_check_rings(probe, &tones, means, doubts, &pool);
         /* Uneven brightness merges the peaks too, and has the better remedy. */
-        doubts->cuts_peak &= !doubts->drift && !doubts->cupping;
+        doubts->cuts_peak &= !doubts->drift && !doubts->cupping && doubts->rings < 0.15;
+        /* Strong rings are uneven in their own way. */
+        doubts->cupping = doubts->cupping > 2.5 * doubts->rings ? doubts->cupping : 0;
+        if (doubts->drift_axis != 2 && doubts->drift < 2.5 * doubts->rings)
+            doubts->drift = 0;
     }
     if (!error)
         error = morph_pool_check(&pool);
@@ -106,10 +121,11 @@ void morph_warn_of_outside(double share, const char *counts_as, morph_result *re
 
 void morph_warn_of_greys(const morph_doubts *doubts, morph_result *remarks) {
     if (doubts->cuts_peak)
-        morph_result_warn(remarks,
-                          "the threshold cuts through a single peak of the histogram, so it "
-                          "divides noise rather than phases; if the scan has two phases, part them "
-                          "first with morph-filter --denoise");
+        morph_result_warn(
+            remarks,
+            "the threshold cuts through a single peak of the histogram, so it "
+            "divides noise or blur rather than phases; if the scan has two phases, part them "
+            "first with morph-filter --denoise");
     else if (doubts->noise)
         morph_result_warn(remarks,
                           "the threshold cuts through noise, which is %.0f %% of the contrast; "

@@ -95,10 +95,10 @@ static bool measure(const zone *part, double level[MEASURES]) {
     return between / TONES_PER_SHADE < MOST_BETWEEN * (points[0] + points[1]);
 }
 
-/* The rise from the first place to the last of a straight line through a measure. `fit` gets the
- * share of the variance that the line explains. */
+/* The rise over the range of `x` of a straight line through a measure. `fit` gets the share of the
+ * variance that the line explains. */
 static double rise(const double *x, double level[][MEASURES], int count, int measure, double *fit) {
-    double sx = 0, sy = 0, xx = 0, xy = 0, yy = 0;
+    double sx = 0, sy = 0, xx = 0, xy = 0, yy = 0, least = x[0], most = x[0];
     for (int k = 0; k < count; k++) {
         const double y = level[k][measure];
         sx += x[k];
@@ -106,15 +106,18 @@ static double rise(const double *x, double level[][MEASURES], int count, int mea
         xx += x[k] * x[k];
         xy += x[k] * y;
         yy += y * y;
+        least = fmin(least, x[k]);
+        most = fmax(most, x[k]);
     }
-    xx -= sx * sx / count;
+    xx += 1e-9 - sx * sx / count;
     xy -= sx * sy / count;
     *fit = xy * xy / (xx * (yy - sy * sy / count) + 1e-9);
-    return xy / xx * (x[count - 1] - x[0]);
+    return xy / xx * (most - least);
 }
 
-/* The change of brightness over zones at these places, as a share of the contrast, or 0. */
-static double trend(const zone zones[CELLS], const double places[CELLS]) {
+/* The change of brightness over zones at these places, as a share of the contrast, or 0. Without
+ * places it may take any course, and must be larger. */
+static double trend(const zone zones[CELLS], const double *places) {
     double x[CELLS], level[CELLS][MEASURES] = {{0}}, strongest = 0, contrast = 0, fits[3];
     for (int k = 0; k < CELLS; k++)
         if (measure(&zones[k], level[k]))
@@ -126,7 +129,8 @@ static double trend(const zone zones[CELLS], const double places[CELLS]) {
         if (level[k][BRIGHT] - level[k][DARK] > 0.4 * strongest) {
             contrast += level[k][BRIGHT] - level[k][DARK];
             memmove(level[count], level[k], sizeof *level);
-            x[count++] = places[k];
+            x[count] = places ? places[k] : level[count][EDGE];
+            count++;
         }
     if (count < 4)
         return 0;
@@ -135,8 +139,10 @@ static double trend(const zone zones[CELLS], const double places[CELLS]) {
     /* Where a phase thins out, its blurred parts fall short of its own grey value. */
     const double thinning =
         fmax(rise(x, level, count, BRIGHT_SHARE, &fits[2]) * copysign(1, bright), 0);
+    const double dark = rise(x, level, count, DARK, &fits[2]) / (contrast / count);
+    const double least = places ? UNEVEN : dark > 0.2 * bright ? 1.7 * UNEVEN : 3.5 * UNEVEN;
     const bool uneven = edges * bright > 0 && fmin(fits[0], fits[1]) > 0.8 &&
-                        fmin(fabs(edges) / 0.7, fabs(bright)) > UNEVEN + 0.4 * thinning;
+                        fmin(fabs(edges) / 0.7, fabs(bright)) > least + 0.4 * thinning;
     return uneven ? fabs(edges + bright) / 2 : 0;
 }
 
@@ -150,6 +156,7 @@ void morph_check_evenness(const morph_probe *probe, const morph_tones *tones, mo
     static const int FROM_MIDDLE[CELLS] = {2, 1, 0, 0, 1, 2};
     static const int RING[3][3] = {{0, 1, 3}, {1, 2, 4}, {3, 4, 5}};
     static const double ALONG[CELLS] = {0, 1, 2, 3, 4, 5}, SQUARED[CELLS] = {2, 10, 18, 26, 34, 50};
+    bool curved = false;
     for (int axis = 0; axis < 3; axis++) {
         const int u = (axis + 1) % 3, v = (axis + 2) % 3;
         zone slabs[CELLS] = {0}, rings[CELLS] = {0};
@@ -159,14 +166,18 @@ void morph_check_evenness(const morph_probe *probe, const morph_tones *tones, mo
             join(&slabs[at[axis]], cell);
             join(&rings[RING[FROM_MIDDLE[at[u]]][FROM_MIDDLE[at[v]]]], cell);
         }
-        const double drift = trend(slabs, ALONG) * CELLS / (CELLS - 1);
+        const double straight = trend(slabs, ALONG) * CELLS / (CELLS - 1);
+        const double drift = straight ? straight : trend(slabs, NULL);
+        curved = drift > doubts->drift ? !straight : curved;
         const double cupping = probe->lines[u] && probe->lines[v] ? trend(rings, SQUARED) : 0;
         doubts->drift_axis = drift > doubts->drift ? axis : doubts->drift_axis;
         doubts->drift = fmax(doubts->drift, drift);
         doubts->cupping_axis = cupping > doubts->cupping ? axis : doubts->cupping_axis;
         doubts->cupping = fmax(doubts->cupping, cupping);
     }
-    if (doubts->cupping <
-        doubts->drift / 2) /* A drift that is not straight looks a little like it. */
+    /* Cupping and a drift that is not straight each look a little like the other. */
+    if (doubts->cupping < (curved ? 1.2 : 0.5) * doubts->drift)
         doubts->cupping = 0;
+    else if (curved)
+        doubts->drift = 0;
 }

@@ -1,5 +1,6 @@
 #include "libmorph/sample/find.h"
 
+#include "libmorph/core/simd.h"
 #include "libmorph/image/filter.h"
 #include "libmorph/image/slices_internal.h"
 #include "libmorph/sample/surface_private.h"
@@ -44,15 +45,26 @@ static morph_error *take_slice(const search *s, int64_t z) {
     return NULL;
 }
 
+/* A voxel of matter with none of its four neighbours in the slice is dust or noise. */
+MORPH_VECTORIZED static void keep_company(const uint8_t *restrict all, int64_t nx, int64_t ny,
+                                          uint8_t *restrict kept) {
+    const int64_t area = nx * ny, edge = ny > 2 ? nx : area;
+    memcpy(kept, all, (size_t)area);
+    for (int64_t i = edge; i < area - edge; i++)
+        kept[i] = all[i] & (all[i - 1] | all[i + 1] | all[i - nx] | all[i + nx]);
+}
+
 static morph_error *mark_matter(morph_slices *marks, int64_t z, void *slice) {
     const search *s = marks->state;
     morph_error *error = take_slice(s, z);
+    if (error)
+        return error;
     const float low = s->surround->low, high = s->surround->high, *restrict value = s->values;
-    const uint8_t *restrict inside = s->inside;
-    uint8_t *restrict matter = slice;
-    for (int64_t i = 0, area = error ? 0 : area_of(s); i < area; i++)
-        matter[i] = inside[i] & (value[i] == value[i]) & !((value[i] >= low) & (value[i] <= high));
-    return error;
+    uint8_t *restrict inside = s->inside;
+    for (int64_t i = 0, area = area_of(s); i < area; i++)
+        inside[i] &= (value[i] == value[i]) & !((value[i] >= low) & (value[i] <= high));
+    keep_company(inside, s->surfaces.size[0], s->surfaces.size[1], slice);
+    return NULL;
 }
 
 static void sound_slice(const morph_surfaces *surfaces, int64_t z, const uint8_t *matter) {
@@ -215,6 +227,32 @@ static morph_error *peel_layers(search *s, morph_probe *probe) {
     return error;
 }
 
+/* Slices that were lost in the midst of the scan. */
+static morph_error *drop_slices(search *s, morph_probe *probe) {
+    const int64_t *size = s->surfaces.size;
+    morph_pool pool = {0};
+    morph_tones tones;
+    morph_tones_make(probe, NAN, &tones, &pool);
+    uint8_t *inside = MORPH_NEW(&pool, uint8_t, area_of(s));
+    morph_error *error = morph_pool_check(&pool);
+    for (int point = 0; point < probe->length[2] && !error; point++) {
+        if (!morph_is_dropped_slice(probe, &tones, point))
+            continue;
+        const morph_mask *given = s->found ? NULL : s->slices->mask;
+        if (!s->found)
+            error = morph_mask_create(size, &s->found);
+        for (int64_t z = 0; given && z < size[2] && !error; z++) {
+            morph_mask_get(given, z, inside);
+            error = morph_mask_put(s->found, z, inside);
+        }
+        if (!error)
+            error = morph_mask_put(s->found, morph_probe_voxel(probe, 2, point),
+                                   memset(inside, 0, (size_t)area_of(s)));
+    }
+    morph_pool_release(&pool);
+    return error;
+}
+
 static void name_shape(const search *s, char *text, size_t size) {
     bool open[MORPH_FACES], curved[MORPH_FACES], uneven = false, flat = true;
     int axes = 0, across = 0;
@@ -232,6 +270,8 @@ static void name_shape(const search *s, char *text, size_t size) {
     else if (core >= 0)
         snprintf(text, size, "a %score along %s", uneven ? "tilted or ragged " : "",
                  morph_axis_names[core]);
+    else if (axes == 0)
+        snprintf(text, size, "all but some blank slices");
     else if (axes == 1)
         snprintf(text, size, "a %s slab across %s", flat ? "flat" : "rough, curved or tilted",
                  morph_axis_names[across]);
@@ -279,6 +319,8 @@ morph_error *morph_find_sample(morph_slices *slices, const morph_find_options *o
     }
     if (!error)
         error = peel_layers(&s, probe);
+    if (!error)
+        error = drop_slices(&s, probe);
     if (!error)
         describe(&s, sample);
     if (!sample->mask)

@@ -25,6 +25,7 @@ typedef struct {
     const morph_surround *surround;
     face_map map[MORPH_FACES];
     double stiff; /* a tip that no pore lets in */
+    double slack; /* above 1 to take a simple surface more readily */
     float *trial, *row;
     morph_pool pool;
 } fitting;
@@ -85,15 +86,20 @@ static bool trial_fits(const fitting *fit, const face_map *map) {
         if (map->facing[i] && gap > 0)
             surprise += first + (gap - 1) / surround->chord[map->axis];
     }
-    contact above = {0}, on = {0}, near = {0};
+    contact above = {0}, on = {0}, near = {0}, stiff = {0};
+    add_contact(fit, map, map->envelope, TOUCHING, &stiff);
     add_contact(fit, map, fit->trial, -0.5, &above);
     add_contact(fit, map, fit->trial, 0.5, &on);
     add_contact(fit, map, fit->trial, 2.5, &near);
     /* Matter that just misses a true surface closes a shallow pore, or was moved by noise. */
-    const double misses = 1.6 * 2 * surround->closing[map->axis] * on.touching +
-                          2 * above.touching + (0.03 + 0.5 / sqrt(on.patches + 1)) * on.lines;
-    return surprise / surround->patch[map->axis] < LEFT_OVER + sqrt(on.patches) &&
-           shortfall(fit, on) < 4 && near.touching - on.touching <= misses;
+    const double shallow = 3 * surround->closing[map->axis] + 0.05 + 0.6 / sqrt(on.patches + 1);
+    const double misses = shallow * on.touching + above.touching;
+    surprise /= surround->patch[map->axis];
+    if (surprise < 2 && shortfall(fit, on) < 2.5 && on.touching > 0.9 * stiff.touching)
+        return true; /* No other surface would differ from it. */
+    return surprise < LEFT_OVER + sqrt(on.patches) && shortfall(fit, on) < 3 * fit->slack &&
+           on.touching > 0.75 * stiff.touching - 0.04 * on.lines &&
+           near.touching - on.touching <= fit->slack * misses;
 }
 
 /* The depth of a surface that is level over these lines: the median of those that touch it, which
@@ -158,21 +164,39 @@ static morph_surface_kind fit_simply(fitting *fit, face_map *map) {
     return kind;
 }
 
+/* Where most sides of a core are straight, another that just failed to be so was unlucky. */
+static void straighten_the_rest(fitting *fit, morph_surface_kind *kind) {
+    int lead = 0;
+    for (int face = 0; face < MORPH_FACES; face++)
+        lead += (kind[face] == MORPH_STRAIGHT) - (kind[face] == MORPH_UNEVEN);
+    fit->slack = 1.6;
+    for (int face = 0; face < MORPH_FACES && lead >= 0; face++)
+        if (kind[face] == MORPH_UNEVEN)
+            kind[face] = fit_simply(fit, &fit->map[face]);
+}
+
 /* One tip serves all uneven faces: the bluntest that touches enough, or nearly so if a sharper
  * one gains little. */
 static void fit_uneven(fitting *fit, const morph_surface_kind *kind) {
     double radius = fit->stiff;
-    for (double before = INFINITY;; radius /= sqrt(2)) {
+    for (double before = INFINITY, best_gain = 0;; radius /= sqrt(2)) {
         contact sum = {0};
+        double worst = 0;
         for (int face = 0; face < MORPH_FACES; face++) {
             face_map *map = &fit->map[face];
             if (kind[face] != MORPH_UNEVEN)
                 continue;
             morph_envelope(&map->grid, map->depth, radius, STOPS, map->envelope, &fit->pool);
-            add_contact(fit, map, map->envelope, TOUCHING, &sum);
+            contact own = {0};
+            add_contact(fit, map, map->envelope, TOUCHING, &own);
+            worst = fmax(worst, shortfall(fit, own));
+            sum = (contact){sum.lines + own.lines, sum.touching + own.touching,
+                            sum.patches + own.patches};
         }
-        const double missing = shortfall(fit, sum);
-        if (missing < 1 || (missing < 3 && before - missing < 0.25) || radius < SHARPEST_TIP)
+        const double missing = shortfall(fit, sum), gain = before - missing;
+        const bool levels_off = missing < 3 && gain < fmax(0.6, 0.75 * best_gain);
+        best_gain = isfinite(gain) ? fmax(best_gain, gain) : 0;
+        if ((worst < 3 && (missing < 1 || levels_off)) || radius < SHARPEST_TIP)
             break;
         before = missing;
     }
@@ -185,7 +209,7 @@ static void fit_uneven(fitting *fit, const morph_surface_kind *kind) {
 }
 
 morph_error *morph_surfaces_fit(morph_surfaces *surfaces, const morph_surround *surround) {
-    fitting fit = {.surround = surround};
+    fitting fit = {.surround = surround, .slack = 1};
     int64_t largest = 0, longest = 0;
     for (int face = 0; face < MORPH_FACES; face++) {
         const morph_map_grid grid = morph_surface_grid(surfaces, face);
@@ -212,6 +236,7 @@ morph_error *morph_surfaces_fit(morph_surfaces *surfaces, const morph_surround *
             memset(map->depth, 0, (size_t)map->area * sizeof *map->depth);
     }
     if (!error) {
+        straighten_the_rest(&fit, surfaces->kind);
         fit_uneven(&fit, surfaces->kind);
         error = morph_pool_check(&fit.pool);
     }

@@ -15,7 +15,7 @@ static morph_error *try_class(const morph_probe *probe, const morph_tones *tones
                               const uint8_t *class_of, int background, double low, double high,
                               morph_surround *best) {
     morph_surround found = {.low = (float)low, .high = (float)high};
-    morph_error *error = morph_surround_judge(probe, tones->tone, class_of, background, &found);
+    morph_error *error = morph_surround_judge(probe, tones, class_of, background, &found);
     if (found.verdict && rank(&found) > rank(best))
         *best = found;
     return error;
@@ -120,9 +120,13 @@ static morph_error *try_greys(const morph_probe *probe, const morph_tones *tones
     int edge[3];
     split(means, count, class_of, edge);
     morph_error *error = NULL;
-    for (int k = 0; k < count && !error; k++)
+    for (int k = 0; k < count && !error; k++) {
+        morph_surround found = *best;
         error = try_class(probe, tones, class_of, k, k ? tones->bins.top[edge[k] - 1] : -INFINITY,
-                          k + 1 < count ? tones->bins.top[edge[k + 1] - 1] : INFINITY, best);
+                          k + 1 < count ? tones->bins.top[edge[k + 1] - 1] : INFINITY, &found);
+        /* Of three classes, two may be one phase and its fringes. */
+        *best = count == 2 || k == 0 || found.padding ? found : *best;
+    }
     return error;
 }
 
@@ -136,7 +140,8 @@ static bool is_shading(const morph_probe *probe, const morph_tones *tones,
                        const morph_surround *found, morph_pool *pool) {
     morph_doubts doubts = {0};
     morph_check_evenness(probe, tones, &doubts, pool);
-    return (doubts.drift > 0.6 && morph_core_axis(found->open) < 0) ||
+    return (doubts.drift > (found->high == INFINITY ? 0.3 : 0.6) &&
+            morph_core_axis(found->open) < 0) ||
            (doubts.cupping > 0.6 && found->high == INFINITY);
 }
 
@@ -167,6 +172,27 @@ morph_error *morph_surround_find(const morph_probe *probe, const morph_tones *to
         found->despeckle = found->despeckle > reach ? found->despeckle : reach;
     morph_pool_release(&pool);
     return error;
+}
+
+bool morph_is_dropped_slice(const morph_probe *probe, const morph_tones *tones, int point) {
+    int same_values = 0;
+    float first = MORPH_LEFT_OUT;
+    for (int line = 0; line < probe->lines[2] && tones->noise > 1; line++) {
+        const float value = probe->value[morph_probe_line(probe, 2, line) + point];
+        first = first == MORPH_LEFT_OUT ? value : first;
+        if (value != MORPH_LEFT_OUT && !same(value, first))
+            return false;
+        same_values += value != MORPH_LEFT_OUT;
+    }
+    /* A layer of one phase is constant too if its values were clipped, but then it is thick. */
+    int thickness = 1;
+    const float *value =
+        probe->value + morph_probe_line(probe, 2, probe->lines[2] / 2 + probe->stations[0] / 2);
+    for (int side = -1; side <= 1 && same_values; side += 2)
+        for (int i = point + side; i >= 0 && i < probe->length[2] && same(value[i], first);
+             i += side)
+            thickness++;
+    return same_values >= 32 && thickness <= 3;
 }
 
 int morph_core_axis(const bool open[MORPH_FACES]) {

@@ -32,8 +32,8 @@ typedef struct {
     double patch[3];        /* the area across each axis that counts as one independent line */
 } morph_surround;
 
-/* Judges class `background` of a byte for each point. Leaves `low` and `high` alone. */
-MORPH_MUST_USE morph_error *morph_surround_judge(const morph_probe *probe, const uint8_t *tone,
+/* Judges the tones of class `background`. Leaves `low` and `high` alone. */
+MORPH_MUST_USE morph_error *morph_surround_judge(const morph_probe *probe, const morph_tones *tones,
                                                  const uint8_t class_of[MORPH_BINS], int background,
                                                  morph_surround *found);
 
@@ -41,6 +41,9 @@ MORPH_MUST_USE morph_error *morph_surround_judge(const morph_probe *probe, const
  * are the probe's, without padding. */
 MORPH_MUST_USE morph_error *morph_surround_find(const morph_probe *probe, const morph_tones *tones,
                                                 morph_surround *found);
+
+/* Whether the slice at this point along z is constant, among noisy ones that are the most. */
+bool morph_is_dropped_slice(const morph_probe *probe, const morph_tones *tones, int point);
 
 /* The axis of a core, which has open faces along both others; -1 if it is none. */
 int morph_core_axis(const bool open[MORPH_FACES]);

@@ -39,7 +39,7 @@ void cli_check_scan(cli_scan_checks *checks) {
     const morph_segment_options *segment = checks->segment;
     const morph_header *header = morph_slices_header(checks->slices);
     const morph_doubt_options options = {.round_bodies = !checks->phases,
-                                         .greys = !morph_header_note(header, "quantity"),
+                                         .greys = !checks->phases,
                                          .thresholds = segment ? segment->count : 0,
                                          .threshold = segment ? segment->threshold : NULL,
                                          .automatic = checks->automatic};
@@ -48,15 +48,13 @@ void cli_check_scan(cli_scan_checks *checks) {
     const int outside = checks->phases ? morph_phases_outside(checks->phases) : -1;
     if (outside >= 0)
         morph_probe_leave_out(checks->probe, (double)checks->phases->phase[outside].label);
-    if (options.greys)
+    if (!morph_header_note(header, "quantity")) /* A field is no scan. */
         cli_check(morph_doubts_find(checks->probe, &options, &checks->doubts));
     morph_probe_free(checks->probe);
     checks->probe = NULL;
     morph_result *remarks = morph_result_create();
     if (checks->doubts.outside_share > 0)
         morph_warn_of_outside(checks->doubts.outside_share, outside_phase(checks), remarks);
-    if (checks->phases) /* There is no threshold. */
-        checks->doubts.noise = checks->doubts.cuts_peak = 0;
     morph_warn_of_greys(&checks->doubts, remarks);
     cli_pass_warnings(remarks);
     cli_repeat_doubts(header);

@@ -12,7 +12,7 @@ typedef struct {
     /* The tool may set these. */
     const morph_segment_options *segment; /* whose thresholds are checked; else Otsu's is */
     bool automatic;                       /* a method chose them */
-    const morph_phases *phases;           /* of a tool that only describes; none if grey */
+    const morph_phases *phases;           /* to look only for an outside; none if grey */
     morph_doubts doubts;                  /* after cli_check_scan() */
 } cli_scan_checks;
 
