@@ -80,19 +80,19 @@ static morph_error *solve_axes(morph_conductor *c, morph_diffusion *d, morph_sta
     morph_solve_summary *summary = &d->summary;
     const morph_diffusion_method *method = c->options->method;
     morph_steady steady = {.conductor = c, .result = d};
-    morph_error *error = NULL;
+    morph_error *error =
+        staircase && c->grid.layout.nodes > 0 ? morph_conductor_find_places(c) : NULL;
     for (int axis = 0; axis < 3 && !error; axis++) {
         c->axis = c->grid.axis[axis];
+        c->staircase = staircase ? &staircase[axis] : NULL;
         if (summary->percolates[axis])
             error = method ? solve_by_method(c, axis, d)
                            : morph_steady_run(&steady, axis, summary->tolerance);
-        if (!error && staircase && summary->percolates[axis])
-            error = morph_conductor_measure_staircase(c, steady.conduction.dissipation,
-                                                      &staircase[axis]);
         if (!error && summary->solved[axis])
             error = morph_conductor_fields(c, axis, !summary->percolates[axis]);
     }
-    if (!error && !method && morph_solve_has_tensor(summary))
+    c->staircase = NULL;
+    if (!error && !method && !c->hasty && morph_solve_has_tensor(summary))
         error =
             morph_settle_tensor(&(morph_tensor_runs){&steady, form_tensor, repeat_run},
                                 fmax(summary->tolerance, MORPH_DIFFUSION_LEAST_TOLERANCE), summary);
@@ -144,24 +144,25 @@ static bool has_closed_axis(const morph_solve_summary *summary) {
 }
 
 morph_error *morph_diffusion_survey(const morph_labels *labels,
-                                    const morph_diffusion_options *options, morph_diffusion *d,
-                                    morph_staircase staircase[3], morph_labels *opened) {
+                                    const morph_diffusion_options *options, morph_survey survey,
+                                    morph_diffusion *d) {
     *d = (morph_diffusion){0};
     morph_conductor c = {0};
     morph_error *error =
         morph_solve_begin(labels, &options->solve, MORPH_DIFFUSION_TOLERANCE, &d->summary);
     if (!error)
         error = morph_conductor_create(labels, options, &d->summary, &c);
+    c.hasty = survey.hasty;
     d->bounds =
         morph_diffusion_bounds(&labels->phases, options->conductivity, d->summary.dimensions);
     if (!error && c.grid.layout.nodes > 0)
         error = morph_solve_require_memory(&options->solve, morph_steady_memory(&c));
-    if (!error && c.periodic)
+    if (!error && c.periodic && !c.hasty)
         error = morph_face_mismatch(labels, options->solve.team, d->faces_differ);
     if (!error)
-        error = solve_axes(&c, d, staircase);
-    if (!error && opened && has_closed_axis(&d->summary))
-        error = morph_open_pinches(&c, opened);
+        error = solve_axes(&c, d, survey.staircase);
+    if (!error && survey.opened && has_closed_axis(&d->summary))
+        error = morph_open_pinches(&c, survey.opened);
     if (!error)
         refer_to_sample(d);
     if (!error)
@@ -174,5 +175,5 @@ morph_error *morph_diffusion_solve(const morph_labels *labels,
                                    const morph_diffusion_options *options, morph_diffusion *d) {
     return options->solve.resolved && !options->method
                ? morph_diffusion_resolve(labels, options, d, (morph_staircase[3]){0})
-               : morph_diffusion_survey(labels, options, d, NULL, NULL);
+               : morph_diffusion_survey(labels, options, (morph_survey){0}, d);
 }

@@ -33,11 +33,13 @@ typedef struct {
     double least; /* the lowest in the sample, which may be 0 */
     bool periodic;
     bool wide, cautious; /* as in morph_network */
+    bool hasty;          /* as in morph_survey */
     morph_cluster *clusters;
     morph_grid grid;
     uint8_t *phase;                         /* of each node */
     float (*conductance)[MORPH_MAX_PHASES]; /* between two phases */
     uint8_t *place;                         /* of each node, or NULL; see resolved_private.h */
+    struct morph_staircase *staircase;      /* if not NULL, measuring fills it, and needs `place` */
     bool uniform;                           /* all that conducts does so equally */
     int axis;                               /* of the grid: the one being solved */
     void *potential;                        /* doubles if `wide`, else floats */

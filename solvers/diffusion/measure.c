@@ -4,9 +4,7 @@
 
 #include "libmorph/core/simd.h"
 
-#include <math.h>
-
-enum { DISSIPATION, INFLOW, OUTFLOW, FLUX, SUMS = FLUX + 3 };
+enum { DISSIPATION, INFLOW, OUTFLOW, FLUX, JUMPS = FLUX + 3, SUMS = JUMPS + MORPH_MEASURED_TERMS };
 
 /* For the nodes of a batch and one face: the conductance, and the fall of the potential, outwards.
  * Beyond the ends of the axis lies a fixed value or the next period. */
@@ -69,6 +67,8 @@ MORPH_VECTORIZED static void measure_batch(void *context, const morph_batch *bat
             sums[FLUX + c->axis] += flow / 2;
             sums[INFLOW] += flow;
         }
+    if (c->staircase)
+        morph_add_jumps(c, batch, sums + JUMPS);
 }
 
 morph_error *morph_conductor_measure(const morph_conductor *c, morph_conduction *conduction) {
@@ -82,85 +82,8 @@ morph_error *morph_conductor_measure(const morph_conductor *c, morph_conduction 
                                      sums[c->periodic ? OUTFLOW : INFLOW],
                                      sums[OUTFLOW],
                                      {sums[FLUX], sums[FLUX + 1], sums[FLUX + 2]}};
-    return error;
-}
-
-/* The jump of each node, that part of it which lies along a rim, and twice its dissipation. */
-MORPH_INLINE void find_jumps(const morph_conductor *c, const morph_batch *batch,
-                             double *restrict jump, double *restrict rim, double *restrict heat) {
-    const int count = batch->count;
-    const uint8_t *place = c->place + batch->first;
-    double down[MORPH_BATCH], up[MORPH_BATCH];
-    float lower[MORPH_BATCH], upper[MORPH_BATCH];
-    for (int i = 0; i < count; i++)
-        jump[i] = rim[i] = heat[i] = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        if (axis != c->axis && morph_grid_extent(&c->grid, axis) == 1)
-            continue;
-        find_falls(c, batch, 2 * axis, lower, down);
-        find_falls(c, batch, 2 * axis + 1, upper, up);
-        for (int i = 0; i < count; i++) {
-            const double back = lower[i] * down[i], forth = upper[i] * up[i],
-                         square = (back + forth) * (back + forth);
-            jump[i] += square;
-            rim[i] += place[i] / MORPH_RIM_UNIT == axis + 1 ? square : 0;
-            heat[i] += back * down[i] + forth * up[i];
-        }
-    }
-    for (int i = 0; i < count && !c->uniform; i++) {
-        const double resistivity = 2 / morph_conductor_to_face(c, batch->first + i);
-        jump[i] *= resistivity;
-        rim[i] *= resistivity;
-    }
-}
-
-MORPH_VECTORIZED static void measure_jumps(void *context, const morph_batch *batch) {
-    const morph_conductor *c = context;
-    const int count = batch->count;
-    const uint8_t *place = c->place + batch->first;
-    double jump[MORPH_BATCH], rim[MORPH_BATCH], heat[MORPH_BATCH], *sums = batch->share.sums;
-    find_jumps(c, batch, jump, rim, heat);
-    for (int term = 0; term < MORPH_PLACES; term++) {
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int i = 0; i < count; i++)
-            sum += (place[i] & MORPH_PLACE_BITS) == term ? jump[i] : 0;
-        sums[term] += sum;
-    }
-    double sliver = 0, turn = 0, curved = 0, neck = 0, squares = 0;
-#pragma omp simd reduction(+ : sliver, turn, curved, neck, squares)
-    for (int i = 0; i < count; i++) {
-        const int term = place[i] & MORPH_PLACE_BITS;
-        const double ratio = jump[i] / (heat[i] + DBL_MIN);
-        sliver += rim[i];
-        turn += term == MORPH_TERM_STEP || term == MORPH_TERM_CRACK ? jump[i] * ratio : 0;
-        curved += place[i] & MORPH_CURVED ? heat[i] : 0;
-        neck += place[i] & MORPH_NECK ? heat[i] : 0;
-        squares += jump[i] * jump[i];
-    }
-    sums[MORPH_TERM_SLIVER] += sliver;
-    sums[MORPH_TERM_TURN] += turn;
-    sums[MORPH_TERM_CURVED] += curved / 2;
-    sums[MORPH_TERM_NECK] += neck / 2;
-    sums[MORPH_TERM_SCATTER] += squares;
-}
-
-morph_error *morph_conductor_measure_staircase(morph_conductor *c, double dissipation,
-                                               morph_staircase *staircase) {
-    *staircase = (morph_staircase){0};
-    double *term = staircase->term;
-    morph_error *error = c->place ? NULL : morph_conductor_find_places(c);
-    if (!error)
-        error = morph_grid_walk(&c->grid, &(morph_walk){.visit = measure_jumps,
-                                                        .context = c,
-                                                        .neighbours = true,
-                                                        .sums = term,
-                                                        .count = MORPH_MEASURED_TERMS});
-    term[MORPH_TERM_SCATTER] = sqrt(term[MORPH_TERM_SCATTER]);
-    term[MORPH_TERM_CURVED] *= 1 - c->least / c->scale;
-    term[MORPH_TERM_NECK] *= 1 - c->least / c->scale;
-    for (int t = 0; t < MORPH_MEASURED_TERMS; t++)
-        term[t] /= dissipation;
+    if (c->staircase)
+        *c->staircase = morph_staircase_of(c, sums + JUMPS, sums[DISSIPATION]);
     return error;
 }
 

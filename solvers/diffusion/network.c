@@ -32,7 +32,7 @@ morph_error *morph_conductor_multigrid(const morph_conductor *c, const bool perc
                              .cycle = MORPH_W_CYCLE,
                              .wide = c->wide,
                              .floating = c->periodic,
-                             .bounded = !morph_straight_bound_suffices(c),
+                             .bounded = !c->hasty && !morph_straight_bound_suffices(c),
                              .cautious = c->cautious};
     for (int axis = 0; axis < 3; axis++) {
         variant[axis] = !percolates[axis] ? -1 : c->periodic ? 0 : network.variants;

@@ -38,6 +38,10 @@ MORPH_INLINE uint8_t count_poorer(uint8_t a, uint8_t b, uint8_t own) {
     return (uint8_t)(morph_is_poorer(a, own) + morph_is_poorer(b, own));
 }
 
+MORPH_INLINE uint8_t has_better(uint8_t a, uint8_t b, uint8_t own) {
+    return morph_is_poorer(own, a > b ? a : b);
+}
+
 MORPH_INLINE uint8_t either(bool first, uint8_t a, uint8_t b) {
     const uint8_t mask = (uint8_t)-first;
     return (a & mask) | (b & ~mask);
@@ -60,18 +64,19 @@ MORPH_VECTORIZED static void classify(const workspace *w, const uint8_t *const l
                       y = count_poorer(here[i - row], here[i + row], own),
                       z = count_poorer(below[i], above[i], own);
         const uint8_t walls = x + y + z, walled_axes = (x > 0) + (y > 0) + (z > 0);
+        const uint8_t better_axes = has_better(here[i - 1], here[i + 1], own) +
+                                    has_better(here[i - row], here[i + row], own) +
+                                    has_better(below[i], above[i], own);
         const bool step = morph_is_poorer(least[i], own),
-                   better = morph_is_poorer(own, here[i - 1]) | morph_is_poorer(own, here[i + 1]) |
-                            morph_is_poorer(own, here[i - row]) |
-                            morph_is_poorer(own, here[i + row]) | morph_is_poorer(own, below[i]) |
-                            morph_is_poorer(own, above[i]);
-        uint8_t term = either(morph_is_poorer(own, most[i]), MORPH_TERM_BETTER_STEP, MORPH_PLACES);
+                   better_step = morph_is_poorer(own, most[i]);
+        uint8_t term = either(better_step, MORPH_TERM_BETTER_STEP, MORPH_PLACES);
         term = either(step, MORPH_TERM_STEP, term);
         term = either(morph_is_poorer(least_sheet[i], own), MORPH_TERM_CRACK, term);
-        term = either(better, MORPH_TERM_BETTER_WALL, term);
+        term = either(better_axes > 0, MORPH_TERM_BETTER_WALL, term);
         term = either(walls > 0, MORPH_TERM_WALL, term);
-        const bool curved = (walled_axes > 1) | (step & (walls == 0)),
-                   neck = curved & (walls > walled_axes);
+        const bool curved = (walled_axes > 1) | (step & (walls == 0)) | (better_axes > 1) |
+                            (better_step & (better_axes == 0)),
+                   neck = (walled_axes > 1) & (walls > walled_axes);
         const uint8_t rim = either(x == 0, MORPH_RIM_UNIT, 0) |
                             either(y == 0, 2 * MORPH_RIM_UNIT, 0) |
                             either(z == 0, 3 * MORPH_RIM_UNIT, 0);

@@ -1,6 +1,7 @@
 /* The smooth material's conductivity and its interval, from the terms of the staircase. */
 #include "solvers/diffusion/resolved_private.h"
 
+#include "solvers/engines/voxel/copies_internal.h"
 #include "solvers/engines/voxel/resolved_internal.h"
 
 #include <math.h>
@@ -8,18 +9,22 @@
 
 /* From tests/validation/references/smooth_conduction_fit.py. */
 const morph_staircase_weights morph_diffusion_weights = {
-    .gain = {0.525, -1.33, 4.05, 0.187, -5.76, 20.5, -13.2},
-    .below = {0.131, 2.26, 1.01, 0.793, 1.44, 17.4, 22.1, 0, 0, 2, 0.25, 0.195},
-    .above = {0.131, 3.6, 1.01, 1.03, 1.44, 5.12, 3.3, 0, 2.89, 2, 0.523, 0.195}};
+    .gain = {0.53, -1.03, 4.12, -0.17, -2.02, 21, -15.8},
+    .below = {0.133, 1.12, 1.03, 0.819, 0.505, 17.4, 23.1, 0, 0, 0, 2, 0.25, 1.85},
+    .above = {0.133, 2.71, 1.03, 0.959, 0.505, 5.24, 11.1, 0, 2.87, 0, 2, 0.518, 1.85}};
 
 /* A solve that only sizes the interval needs no better. */
 static const double ROUGH_TOLERANCE = 0.03;
 
+/* Where the change on coarsening could not exceed this, it is not worth a solve. On a single page
+ * that costs twice as much. */
+static const double NEGLIGIBLE_CHANGE[2] = {0.1, 0.02}; /* in two and three dimensions */
+
 /* The iteration's error is in the jumps as well as in the dissipation. */
 static const double ITERATION_IN_JUMPS = 2;
 
-/* Walls at random angles hold up to this many times their jumps of the dissipation. */
-static const double CURVED_PER_JUMP = 3;
+/* However alike they err, curved walls are not misplaced by more than this, in voxels. */
+static const double MOST_CHANCE = 0.25;
 
 /* Plane walls along the axes are no staircase. */
 static bool is_exact(const morph_staircase *s) {
@@ -44,7 +49,7 @@ static double reach_of(const morph_staircase *s, const double weight[MORPH_TERMS
  * made a plain insulator, so that the sleeve is not judged again. */
 static morph_error *solve_roughly(morph_labels *labels, morph_diffusion_options options,
                                   const morph_diffusion *d, const bool axes[3], double values[3],
-                                  morph_staircase staircase[3]) {
+                                  morph_survey survey) {
     const int outside = morph_phases_outside(&labels->phases);
     if (outside >= 0)
         strcpy(labels->phases.phase[outside].name, "sleeve");
@@ -53,21 +58,29 @@ static morph_error *solve_roughly(morph_labels *labels, morph_diffusion_options 
                                           .max_iterations = options.solve.max_iterations,
                                           .team = options.solve.team};
     morph_diffusion rough;
-    morph_error *error = morph_diffusion_survey(labels, &options, &rough, staircase, NULL);
+    morph_error *error = morph_diffusion_survey(labels, &options, survey, &rough);
     for (int axis = 0; axis < 3 && !error; axis++)
         values[axis] =
-            rough.effective[axis] * factor_of(&staircase[axis]) / d->summary.section[axis];
+            rough.effective[axis] * factor_of(&survey.staircase[axis]) / d->summary.section[axis];
     return error;
 }
 
-/* NaN where there is nothing to compare. */
+/* Coarsening also pierces plane walls and drops layers, which says nothing of these voxels. So its
+ * change counts only as far as the flux meets steps. */
+static double most_change(const morph_staircase *s) {
+    return s->term[MORPH_TERM_WALL] + s->term[MORPH_TERM_BETTER_WALL];
+}
+
+/* NaN where there is nothing to compare. A quarter of the iterations give two or three digits. */
 static morph_error *solve_coarsened(const morph_labels *labels,
                                     const morph_diffusion_options *options,
                                     const morph_diffusion *d, const morph_staircase staircase[3],
                                     double values[3]) {
     bool axes[3];
     for (int axis = 0; axis < 3; axis++)
-        axes[axis] = d->summary.percolates[axis] && !is_exact(&staircase[axis]);
+        axes[axis] = d->summary.percolates[axis] && !is_exact(&staircase[axis]) &&
+                     most_change(&staircase[axis]) > NEGLIGIBLE_CHANGE[d->summary.dimensions == 3];
+    morph_staircase coarse_staircase[3] = {0};
     morph_coarse coarse = {0};
     morph_error *error =
         axes[0] || axes[1] || axes[2]
@@ -75,8 +88,10 @@ static morph_error *solve_coarsened(const morph_labels *labels,
             : NULL;
     morph_diffusion_options coarsened = *options;
     coarsened.solve = coarse.solve;
+    coarsened.solve.max_iterations = 2 + morph_solve_convergence(&d->summary).iterations / 8 * 2;
     if (!error && coarse.usable)
-        error = solve_roughly(&coarse.labels, coarsened, d, axes, values, (morph_staircase[3]){0});
+        error = solve_roughly(&coarse.labels, coarsened, d, axes, values,
+                              (morph_survey){.staircase = coarse_staircase, .hasty = true});
     for (int axis = 0; axis < 3; axis++)
         values[axis] = coarse.usable && axes[axis] ? values[axis] : NAN;
     morph_labels_release(&coarse.labels);
@@ -91,7 +106,8 @@ static morph_error *bound_closed_axes(morph_labels *opened, const morph_diffusio
         closed[axis] = d->summary.solved[axis] && !d->summary.percolates[axis];
     morph_staircase staircase[3] = {0};
     double values[3];
-    morph_error *error = solve_roughly(opened, *options, d, closed, values, staircase);
+    morph_error *error =
+        solve_roughly(opened, *options, d, closed, values, (morph_survey){.staircase = staircase});
     for (int axis = 0; axis < 3 && !error; axis++)
         if (closed[axis])
             d->resolved.high[axis] =
@@ -100,18 +116,16 @@ static morph_error *bound_closed_axes(morph_labels *opened, const morph_diffusio
     return morph_error_context(error, "on opening the closed throats");
 }
 
-/* Coarsening also pierces plane walls and drops layers, which says nothing of these voxels. So the
- * change counts only as far as the flux meets steps. */
 static void resolve_axis(const morph_diffusion_options *options, int axis, double coarse,
-                         morph_staircase *s, morph_diffusion *d) {
+                         double copies, morph_staircase *s, morph_diffusion *d) {
     const double voxels = d->effective[axis];
     double value = voxels * factor_of(s);
     if (!options->solve.walls.field)
         value = fmin(fmax(value, fmin(voxels, d->bounds.series)), fmax(voxels, d->bounds.parallel));
     s->term[MORPH_TERM_CHANGE] =
-        fmin(fabs(log(coarse / value)), s->term[MORPH_TERM_WALL] + s->term[MORPH_TERM_BETTER_WALL]);
-    s->term[MORPH_TERM_PRISM] =
-        fmax(s->term[MORPH_TERM_CURVED] - CURVED_PER_JUMP * s->term[MORPH_TERM_WALL], 0);
+        isnan(coarse) ? most_change(s) / 2 : fmin(fabs(log(coarse / value)), most_change(s));
+    s->term[MORPH_TERM_CHANCE] =
+        fmin(sqrt(copies) * s->term[MORPH_TERM_PATCH], MOST_CHANCE * s->term[MORPH_TERM_CURVED]);
     const double unsettled = log(voxels / d->low[axis]), rounding = log(d->high[axis] / voxels),
                  jumps = is_exact(s) ? 0 : ITERATION_IN_JUMPS * unsettled;
     morph_resolved_set(&d->resolved, axis, value,
@@ -124,16 +138,19 @@ morph_error *morph_diffusion_resolve(const morph_labels *labels,
                                      const morph_diffusion_options *options, morph_diffusion *d,
                                      morph_staircase staircase[3]) {
     morph_labels opened = {0};
-    morph_error *error = morph_diffusion_survey(labels, options, d, staircase, &opened);
+    morph_error *error =
+        morph_diffusion_survey(labels, options, (morph_survey){staircase, .opened = &opened}, d);
     d->resolved = (morph_resolved){true, .coarse_change = {NAN, NAN, NAN}};
     if (!error && opened.volume.data)
         error = bound_closed_axes(&opened, options, d);
     morph_labels_release(&opened);
-    double coarse[3] = {0};
+    double coarse[3] = {0}, copies = 1;
+    if (!error)
+        error = morph_count_copies(labels, options->solve.team, &copies);
     if (!error)
         error = solve_coarsened(labels, options, d, staircase, coarse);
     for (int axis = 0; axis < 3 && !error; axis++)
         if (d->summary.percolates[axis])
-            resolve_axis(options, axis, coarse[axis], &staircase[axis], d);
+            resolve_axis(options, axis, coarse[axis], copies, &staircase[axis], d);
     return error;
 }

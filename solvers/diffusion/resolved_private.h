@@ -24,20 +24,19 @@ typedef enum {
      * flux turns sharply, round a true corner. */
     MORPH_TERM_TURN,
     MORPH_GAINS,
-    /* These only widen the interval. The first two are scaled by 1 - lowest / highest conductivity.
-     */
+    /* The rest only widen the interval. These three are scaled by 1 - lowest / highest
+       conductivity. */
     MORPH_TERM_CURVED = MORPH_GAINS, /* the dissipation at walls that are not plane */
     MORPH_TERM_NECK,                 /* that of it where the conductor is one voxel thick */
-    MORPH_TERM_SCATTER,              /* the root of the sum of squares of all jumps */
+    MORPH_TERM_PATCH,                /* the root of the sum of its squares, voxel by voxel */
+    MORPH_TERM_SCATTER,              /* the same root for the jumps */
     MORPH_MEASURED_TERMS,
     MORPH_TERM_CHANGE = MORPH_MEASURED_TERMS, /* of the logarithm, on coarsening */
-    /* What the jumps leave unexplained of the curved walls. It lies along the axis, where the
-     * voxels err only in the area of the cross-section. */
-    MORPH_TERM_PRISM,
+    MORPH_TERM_CHANCE, /* PATCH, if the copies of a voxel all err alike; see copies_internal.h */
     MORPH_TERMS,
 } morph_term;
 
-typedef struct {
+typedef struct morph_staircase {
     double term[MORPH_TERMS];
 } morph_staircase;
 
@@ -48,21 +47,27 @@ enum { MORPH_PLACE_BITS = 7, MORPH_CURVED = 8, MORPH_NECK = 16, MORPH_RIM_UNIT =
 /* Fills the conductor's `place`. */
 morph_error *morph_conductor_find_places(morph_conductor *conductor);
 
-/* The measured terms of the conductor's present potential. */
-morph_error *morph_conductor_measure_staircase(morph_conductor *conductor, double dissipation,
-                                               morph_staircase *staircase);
+/* Adds a batch's part to the MORPH_MEASURED_TERMS sums, from which the terms then follow. */
+void morph_add_jumps(const morph_conductor *conductor, const morph_batch *batch, double *sums);
+morph_staircase morph_staircase_of(const morph_conductor *conductor, const double *sums,
+                                   double dissipation);
 
 /* Insulating voxels keep apart conducting ones that meet at an edge. This gives labels in which
  * they conduct, unless they belong to a wall one voxel thick. Without any such, `opened` is empty.
  */
 morph_error *morph_open_pinches(const morph_conductor *conductor, morph_labels *opened);
 
-/* morph_diffusion_solve() without `resolved`. It fills `staircase` for each axis with a path, and
- * `opened` if one has none. Either may be NULL. */
+/* What is wanted beside morph_diffusion_solve()'s own figures. Each may be NULL or false. */
+typedef struct {
+    morph_staircase *staircase; /* for each axis with a path */
+    morph_labels *opened;       /* if an axis has none */
+    bool hasty;                 /* only `effective` is of use, and its error is not bounded */
+} morph_survey;
+
+/* morph_diffusion_solve() without `resolved`. */
 morph_error *morph_diffusion_survey(const morph_labels *labels,
-                                    const morph_diffusion_options *options,
-                                    morph_diffusion *diffusion, morph_staircase staircase[3],
-                                    morph_labels *opened);
+                                    const morph_diffusion_options *options, morph_survey survey,
+                                    morph_diffusion *diffusion);
 
 /* The same with `resolved`, and with all the terms that it came from. */
 morph_error *morph_diffusion_resolve(const morph_labels *labels,

@@ -154,10 +154,10 @@ static morph_error *attempt(morph_steady *steady, int axis, double tolerance) {
     morph_error *error = steady->multigrid ? NULL : set_up(steady);
     morph_network_problem problem = {steady->variant[axis], .scale = scale_across,
                                      .measure = measure, .context = steady, .goal = goal};
-    problem.looseness = morph_straight_bound_looseness(c);
+    problem.looseness = c->hasty ? 0 : morph_straight_bound_looseness(c);
     problem.quick_bound = problem.looseness > 0 ? quick_bound : NULL;
     for (int a = 0; a < 3; a++)
-        problem.flows[c->grid.axis[a]] = (c->periodic ? a < axis : a != axis) &&
+        problem.flows[c->grid.axis[a]] = (c->periodic ? a < axis : a != axis) && !c->hasty &&
                                          summary->percolates[a] && morph_solve_has_tensor(summary);
     morph_outcome outcome;
     if (error || (error = morph_conductor_solve(c, steady->multigrid, problem, &outcome)))
@@ -174,7 +174,8 @@ morph_error *morph_steady_run(morph_steady *steady, int axis, double tolerance) 
     morph_conductor *c = steady->conductor;
     c->axis = c->grid.axis[axis];
     morph_error *error = attempt(steady, axis, tolerance);
-    while (!error && morph_is_worth_retrying(steady->result->summary.axis[axis]) && !c->cautious) {
+    while (!error && morph_is_worth_retrying(steady->result->summary.axis[axis]) && !c->cautious &&
+           !c->hasty) {
         morph_multigrid_free(steady->multigrid);
         steady->multigrid = NULL;
         morph_conductor wider = *c;

@@ -1,7 +1,8 @@
 /* smooth_conduction fitting|reporting <references/smooth_conduction.txt
  *
- * Solves those media at four resolutions each, and slits and tubes. It prints a JSON line for each
- * case with the truth, the resolved value, and the terms behind it, so that a fit needs no solve.
+ * Solves those media at four resolutions each, and shapes with closed forms. It prints a JSON line
+ * for each case with the truth, the resolved value, and the terms behind it, so that a fit needs no
+ * solve.
  */
 #include "solvers/diffusion/resolved_private.h"
 #include "tests/solvers/smooth/support_channels.h"
@@ -118,6 +119,22 @@ static void measure_prisms(bool fitting) {
     }
 }
 
+/* Two of three are centred in their cell, as generated arrays mostly are. */
+static void measure_arrays(bool fitting) {
+    static const double solids[] = {0, 0.1, 3, 10, 1000};
+    for (int i = !fitting; i < 360; i += 2) {
+        const int dimensions = 2 + i / 2 % 2, period = 12 + i * 7 % (dimensions == 2 ? 47 : 23);
+        const smooth_array array = {dimensions, period,
+                                    period * (0.25 + 0.15 * fmod(0.618034 * i, 1)), i % 3 ? 0 : i};
+        const morph_diffusion_options options = {{1, solids[i % 5]},
+                                                 .boundary = MORPH_DIFFUSION_PERIODIC};
+        morph_labels labels;
+        must(smooth_array_sample(&array, &labels));
+        measure("array", array.radius, &labels, options, 0,
+                smooth_array_conductivity(&array, solids[i % 5]));
+    }
+}
+
 int main(int argc, char **argv) {
     if (argc != 2 || (strcmp(argv[1], "fitting") != 0 && strcmp(argv[1], "reporting") != 0))
         must(morph_fail(MORPH_BAD_USAGE, "say fitting or reporting"));
@@ -134,5 +151,6 @@ int main(int argc, char **argv) {
         measure_row(row, number, fitting);
     measure_channels(fitting);
     measure_prisms(fitting);
+    measure_arrays(fitting);
     return 0;
 }

@@ -23,6 +23,10 @@ static bool holds(const morph_diffusion *d, int axis, double truth) {
     return d->resolved.low[axis] <= truth && truth <= d->resolved.high[axis];
 }
 
+static double width_of(const morph_diffusion *d) {
+    return log(d->resolved.high[0] / d->resolved.low[0]);
+}
+
 TEST(layers_along_the_axes_stay_exact) {
     for (int trial = 0; trial < 24; trial++) {
         const int across = trial % 3, thickness = (int)test_integer(1, 6);
@@ -53,7 +57,7 @@ TEST(half_of_the_jumps_is_what_a_wall_at_45_degrees_loses_at_any_contrast) {
         options.solve.tolerance = 1e-7;
         morph_diffusion d;
         morph_staircase s[3];
-        REQUIRE_OK(morph_diffusion_survey(&labels, &options, &d, s, NULL));
+        REQUIRE_OK(morph_diffusion_survey(&labels, &options, (morph_survey){.staircase = s}, &d));
         const double jumps = s[0].term[MORPH_TERM_WALL] + s[0].term[MORPH_TERM_BETTER_WALL];
         CHECK_NEAR(d.effective[0] * (1 + jumps / 2),
                    smooth_channel_conductivity(&slit, &labels, options.conductivity, 0), 1e-5);
@@ -78,33 +82,15 @@ TEST(tilted_slits_and_tubes_are_within_three_per_cent) {
     }
 }
 
-/* Rayleigh (1892) for a square array of discs and a simple cubic one of spheres, with the
- * coefficients that Bird, Stewart and Lightfoot give in Transport Phenomena, section 9.6. */
-static double rayleigh(int dimensions, double share, double k) {
-    if (dimensions == 2)
-        return 1 + 2 * share /
-                       ((k + 1) / (k - 1) - share - (k - 1) / (k + 1) * 0.30584 * pow(share, 4));
-    return 1 +
-           3 * share /
-               ((k + 2) / (k - 1) - share - 1.569 * (k - 1) / (3 * k + 4) * pow(share, 10.0 / 3));
-}
-
 TEST(arrays_of_discs_and_spheres_hold_rayleighs_value) {
     double plain = 0, resolved = 0;
     for (int trial = 0; trial < 16; trial++) {
-        const int dimensions = 2 + trial % 2;
-        const double k = (double[]){0, 0.1, 10, 1e3}[trial / 4], radius = 6.5 + 2 * test_uniform();
-        const double share =
-            dimensions == 2 ? M_PI * pow(radius / 22, 2) : 4 * M_PI / 3 * pow(radius / 22, 3);
+        const smooth_array array = {2 + trial % 2, 22, 6.5 + 2 * test_uniform(), trial % 3};
+        const double k = (double[]){0, 0.1, 10, 1e3}[trial / 4];
         morph_labels labels;
-        REQUIRE_OK(morph_shape_labels(
-            &(morph_shape){dimensions == 2 ? MORPH_SHAPE_DISCS : MORPH_SHAPE_SC,
-                           {22, 22, dimensions == 2 ? 1 : 22},
-                           .radius = radius,
-                           .shift = {test_uniform(), test_uniform(), test_uniform()}},
-            &labels));
+        REQUIRE_OK(smooth_array_sample(&array, &labels));
         const morph_diffusion d = solve(&labels, 1, k, MORPH_DIFFUSION_PERIODIC);
-        const double truth = rayleigh(dimensions, share, k);
+        const double truth = smooth_array_conductivity(&array, k);
         CHECK(holds(&d, 0, truth));
         CHECK_NEAR(d.resolved.value[0], truth, 0.03);
         plain += fabs(d.effective[0] / truth - 1);
@@ -112,6 +98,23 @@ TEST(arrays_of_discs_and_spheres_hold_rayleighs_value) {
         morph_labels_release(&labels);
     }
     CHECK(resolved < 0.6 * plain);
+}
+
+TEST(repeating_a_cell_does_not_narrow_its_interval) {
+    morph_diffusion d[2];
+    for (int i = 0; i < 2; i++) {
+        morph_labels labels;
+        REQUIRE_OK(morph_shape_labels(&(morph_shape){MORPH_SHAPE_DISCS,
+                                                     {20 + 60 * i, 20 + 40 * i, 1},
+                                                     .period = 20,
+                                                     .radius = 6.3,
+                                                     .shift = {0.2, 0.1}},
+                                      &labels));
+        d[i] = solve(&labels, 1, 10, MORPH_DIFFUSION_PERIODIC);
+        morph_labels_release(&labels);
+    }
+    CHECK_NEAR(d[1].resolved.value[0], d[0].resolved.value[0], 1e-3);
+    CHECK_NEAR(width_of(&d[1]), width_of(&d[0]), 0.2);
 }
 
 TEST(a_wall_of_one_voxel_never_leaks) {
@@ -149,10 +152,6 @@ TEST(a_throat_that_the_voxels_close_leaves_the_interval_open) {
     CHECK_EQUAL(d.resolved.low[0], 0);
     CHECK(d.resolved.high[0] > 0.1 && d.resolved.high[0] <= 0.5);
     morph_labels_release(&labels);
-}
-
-static double width_of(const morph_diffusion *d) {
-    return log(d->resolved.high[0] / d->resolved.low[0]);
 }
 
 TEST(the_interval_widens_on_a_coarser_grid_and_with_a_looser_tolerance) {
@@ -219,7 +218,9 @@ TEST(a_team_gives_the_figures_of_one_process) {
         else
             media_smooth((int64_t[]){15, 12, test_integer(6, 14)}, 2, 0.6, trial, &labels);
         job j = {.options = options_for(1, trial % 3 == 2 ? 30 : 0, trial % 2)};
-        const morph_diffusion alone = solve(&labels, 1, j.options.conductivity[1], trial % 2);
+        j.options.solve.tolerance = 1e-6;
+        morph_diffusion alone;
+        REQUIRE_OK(morph_diffusion_solve(&labels, &j.options, &alone));
         const int members = (int)test_integer(2, MOST_MEMBERS);
         media_run_team(&labels, members, solve_slab, &j);
         for (int rank = 0; rank < members; rank++) {

@@ -1,6 +1,7 @@
 #include "tests/solvers/smooth/support_channels.h"
 
 #include "libmorph/generate/random_private.h"
+#include "libmorph/generate/shapes.h"
 
 #include <math.h>
 
@@ -71,4 +72,25 @@ double smooth_channel_conductivity(const smooth_channel *c, const morph_labels *
     const double parallel = pore * k[0] + (1 - pore) * k[1],
                  series = k[1] > 0 ? 1 / (pore / k[0] + (1 - pore) / k[1]) : 0;
     return c->tube ? lean * parallel : (1 - lean) * parallel + lean * series;
+}
+
+morph_error *smooth_array_sample(const smooth_array *a, morph_labels *labels) {
+    morph_shape shape = {a->dimensions == 2 ? MORPH_SHAPE_DISCS : MORPH_SHAPE_SC,
+                         {a->period, a->period, a->dimensions == 2 ? 1 : a->period},
+                         .radius = a->radius};
+    for (int axis = 0; axis < 3 && a->offset != 0; axis++)
+        shape.shift[axis] = morph_random_draw(a->offset, MORPH_DRAW_PLACE, 0, 0, 0).uniform[axis];
+    return morph_shape_labels(&shape, labels);
+}
+
+/* Rayleigh's series (1892). */
+double smooth_array_conductivity(const smooth_array *a, double k) {
+    const double radius = a->radius / a->period, disc = M_PI * pow(radius, 2),
+                 sphere = 4 * M_PI / 3 * pow(radius, 3);
+    return a->dimensions == 2
+               ? 1 + 2 * disc /
+                         ((k + 1) / (k - 1) - disc - (k - 1) / (k + 1) * 0.3058 * pow(disc, 4))
+               : 1 + 3 * sphere /
+                         ((k + 2) / (k - 1) - sphere -
+                          1.305 * (k - 1) / (k + 4.0 / 3) * pow(sphere, 10.0 / 3));
 }

@@ -1,4 +1,4 @@
-/* Straight slits and tubes in a periodic cube, whose conductivity has a closed form. */
+/* Slits, tubes and arrays in a periodic cube, whose conductivity has a closed form. */
 #ifndef TESTS_SMOOTH_SUPPORT_CHANNELS_H
 #define TESTS_SMOOTH_SUPPORT_CHANNELS_H
 
@@ -17,5 +17,17 @@ morph_error *smooth_channel_sample(const smooth_channel *channel, morph_labels *
 /* Along `axis`, at the labels' own porosity. Around a tube the solid must insulate. */
 double smooth_channel_conductivity(const smooth_channel *channel, const morph_labels *labels,
                                    const double conductivity[2], int axis);
+
+/* A square array of solid discs, or a simple cubic one of spheres. */
+typedef struct {
+    int dimensions, period;
+    double radius;
+    int offset; /* 0 centres it in the box */
+} smooth_array;
+
+morph_error *smooth_array_sample(const smooth_array *array, morph_labels *labels);
+
+/* If the pore's is 1. It holds to about 0.3 % up to a radius of 0.4 periods. */
+double smooth_array_conductivity(const smooth_array *array, double solid);
 
 #endif

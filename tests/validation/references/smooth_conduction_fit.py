@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize
 
 WALL, CRACK, STEP, BETTER_WALL, BETTER_STEP, SLIVER, TURN = range(7)
-CURVED, NECK, SCATTER, CHANGE, PRISM = range(7, 12)
+CURVED, NECK, PATCH, SCATTER, CHANGE, CHANCE = range(7, 13)
 GAINS = TURN + 1
 REACHES = [WALL, CRACK, BETTER_WALL, SLIVER, TURN, NECK, CHANGE]
 TAILS = 3  # degrees of freedom of Student's law for the errors
@@ -60,14 +60,17 @@ def main():
     gain = fit_gain(terms, wanted)
     errors = errors_of(gain, terms, wanted)
     kinds = np.array([case["kind"] for case in cases])
-    media = ~np.isin(kinds, ("slit", "tube", "prism"))
+    media = ~np.isin(kinds, ("slit", "tube", "prism", "array"))
     reach = QUANTILE * fit_scales(terms[media], errors[media])
     reach[:, :GAINS] = np.maximum(reach[:, :GAINS], DOUBTED * np.abs(gain))
     reach[:, CHANGE] = np.maximum(reach[:, CHANGE], DOUBTED)
     reach[:, SCATTER] = SCATTER_REACH
     necked = terms[:, NECK] > MANY_NECKS
     reach[1, NECK] = max(reach[1, NECK], np.max(-errors[necked] / terms[necked, NECK]))
-    reach[:, PRISM] = np.max(np.abs(errors[kinds == "prism"]) / terms[kinds == "prism", PRISM])
+    repeated = np.isin(kinds, ("prism", "array"))
+    held = np.linalg.norm(terms * np.where(errors[:, None] > 0, reach[0], reach[1]), axis=1)
+    unheld = np.sqrt(np.maximum(errors**2 - held**2, 0))
+    reach[:, CHANCE] = np.percentile(unheld[repeated] / terms[repeated, CHANCE], 99)
     found = {"gain": gain, "below": reach[0], "above": reach[1]}
     found = {name: [float(f"{x:.3g}") for x in row.round(3)] for name, row in found.items()}
     json.dump({"found": found, "stored": stored}, sys.stdout)
