@@ -10,8 +10,8 @@
 /* From tests/validation/references/smooth_conduction_fit.py. */
 const morph_staircase_weights morph_diffusion_weights = {
     .gain = {0.53, -1.03, 4.12, -0.17, -2.02, 21, -15.8},
-    .below = {0.133, 1.12, 1.03, 0.819, 0.505, 17.4, 23.1, 0, 0, 0, 2, 0.25, 1.85},
-    .above = {0.133, 2.71, 1.03, 0.959, 0.505, 5.24, 11.1, 0, 2.87, 0, 2, 0.518, 1.85}};
+    .below = {0.133, 1.74, 1.03, 0.797, 0.505, 17.5, 22.2, 0, 0, 0, 2, 0.25, 1.31},
+    .above = {0.133, 3.24, 1.03, 0.776, 0.505, 5.24, 8.96, 0, 2.87, 0, 2, 0.503, 1.31}};
 
 /* A solve that only sizes the interval needs no better. */
 static const double ROUGH_TOLERANCE = 0.03;
