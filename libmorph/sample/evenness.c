@@ -38,7 +38,7 @@ static void add_stretch(const uint8_t *tone, int from, int to, int length, int s
 
 static void fill_cells(const morph_probe *probe, const morph_tones *tones, cell_grid cells) {
     const int quiet = (int)fmin(16 * tones->noise * tones->noise + 16, 1 << 16);
-    const int step = 1 + probe->first[3] / 100000;
+    const int step = 1 + probe->first[3] / 40000;
     for (int axis = 0; axis < 3; axis++) {
         const int u = (axis + 1) % 3, v = (axis + 2) % 3, length = probe->length[axis];
         for (int line = 0; line < probe->lines[axis]; line++) {

@@ -190,6 +190,8 @@ void morph_check_rings(const morph_probe *probe, const morph_tones *tones, const
     if (!circles)
         return;
     doubts->rings = try_middles(&view, 1, circles, radii);
-    if (valley_is_filled(&tones->bins, means))
+    if (valley_is_filled(&tones->bins, means)) { /* Faint rings did not do that. */
         doubts->rings = fmax(doubts->rings, try_middles(&view, 0, circles, radii));
+        doubts->rings = doubts->rings > 2 * FAINTEST ? doubts->rings : 0;
+    }
 }

@@ -161,7 +161,7 @@ static morph_surface_kind fit_simply(fitting *fit, face_map *map) {
                                         : MORPH_UNEVEN;
     if (kind != MORPH_UNEVEN)
         memcpy(map->depth, fit->trial, (size_t)map->area * sizeof *fit->trial);
-    return kind;
+    return kind == MORPH_FLAT && map->depth[0] == 0 ? MORPH_CUT : kind;
 }
 
 /* Where most sides of a core are straight, another that just failed to be so was unlucky. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PICKS = 1024 };
+enum { PICKS = 600 };
 
 static int compare_floats(const void *a, const void *b) {
     return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
@@ -78,7 +78,7 @@ static void grade_greys(const morph_probe *probe, float padding, morph_tones *to
 
 /* Enough points for a histogram: all of a small probe, and some of a large one. */
 static int stride_of(const morph_probe *probe) {
-    return probe->first[3] / 65536 * 2 + 1;
+    return probe->first[3] / 32768 * 2 + 1;
 }
 
 static void count_tones(const morph_probe *probe, morph_tones *tones) {
@@ -139,7 +139,31 @@ void morph_tones_smooth(const morph_probe *probe, int reach, morph_tones *tones,
     count_tones(probe, tones);
 }
 
+/* Otsu's method for two classes needs just one sweep. */
+static bool split_in_two(const morph_bins *bins, double means[2]) {
+    double voxels = 0, sum = 0, below = 0, below_sum = 0, best = 0;
+    for (int tone = 0; tone < MORPH_TONES; tone++) {
+        voxels += (double)bins->voxels[tone];
+        sum += (double)bins->voxels[tone] * tone;
+    }
+    for (int tone = 0; tone < MORPH_TONES; tone++) {
+        below += (double)bins->voxels[tone];
+        below_sum += (double)bins->voxels[tone] * tone;
+        if (below == 0 || below == voxels)
+            continue;
+        const double dark = below_sum / below, bright = (sum - below_sum) / (voxels - below);
+        if (below * (voxels - below) * (bright - dark) * (bright - dark) > best) {
+            best = below * (voxels - below) * (bright - dark) * (bright - dark);
+            means[0] = dark;
+            means[1] = bright;
+        }
+    }
+    return best > 0;
+}
+
 bool morph_tones_classes(const morph_tones *tones, int count, double *means) {
+    if (count == 2)
+        return split_in_two(&tones->bins, means);
     int last[MORPH_MAX_THRESHOLDS + 1];
     morph_error *error = morph_threshold_multilevel(&tones->bins, count - 1, last);
     const bool found = !error;

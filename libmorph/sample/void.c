@@ -47,7 +47,8 @@ static bool find_bare_faces(weighing *w, const morph_bins *bins) {
     bool any = false;
     for (int face = 0; face < MORPH_FACES; face++) {
         w->bare[face] = usual > 0.3 && touching[face] < 0.4 * usual;
-        any |= usual - touching[face] > 2.5 * sqrt(usual * (1 - usual) / lines[face]);
+        any |= usual - touching[face] >
+               fmax(2.5 * sqrt(usual * (1 - usual) / lines[face]), fmin(0.15 * usual, 1 - usual));
     }
     return any;
 }
@@ -204,14 +205,14 @@ static void weigh(weighing *w, morph_surround *found) {
         likeliest = fmax(likeliest, chance[face]);
         found->blank |= blank > CERTAIN;
     }
-    for (int axis = 0; axis < 3; axis++) {
+    for (int axis = 0; axis < 3 && solid; axis++) {
         const double corners = corner_surprise(w, axis, found) - 1.3 * chance[2 * axis];
         if (corners > 0 && corners > found->surprise) { /* A core that the faces hardly show. */
             found->surprise = corners;
             faces = 4;
         }
         for (int face = 0; face < MORPH_FACES && corners > CERTAIN; face++)
-            excess[face] = face / 2 == axis ? excess[face] : fmax(excess[face], 0);
+            excess[face] += face / 2 == axis ? 0 : 0.2 * chance[face];
     }
     /* A single face that is not sharp may be the open end of a gradient. */
     found->verdict =
