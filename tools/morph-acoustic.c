@@ -16,19 +16,21 @@ static const cli_option options[] = {
     {"--field", "FILE",
      "write the viscous flow under 1 Pa/m; {axis} in the name gives a file for each axis",
      CLI_TEXT(&cli_solver.field_path[MORPH_VECTOR_FIELD]), .unrecorded = true},
+    {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_resolution_options)},
     {0}};
 
 static const cli_tool tool = {
     .name = "morph-acoustic",
     .summary = "the six acoustic parameters of a porous material",
-    .description = "Finds the parameters of the Johnson-Champoux-Allard-Lafarge model from the "
-                   "open pores of a "
-                   "segmented volume: porosity, resistivity, tortuosity, viscous length, thermal "
-                   "length and thermal "
-                   "permeability. morph-absorb reads the result; give it as JSON.\n"
-                   "The permeability, and so the resistivity, depends most on the resolution; "
-                   "--refine reports its change.",
+    .description =
+        "Finds the parameters of the Johnson-Champoux-Allard-Lafarge model from the "
+        "open pores of a "
+        "segmented volume: porosity, resistivity, tortuosity, viscous length, thermal "
+        "length and thermal "
+        "permeability. morph-absorb reads the result; give it as JSON.\n"
+        "Those are the values of the voxels. `resolved` holds the resistivity, tortuosity and "
+        "lengths of the smooth material behind them, each with a 95 % interval.",
     .examples = "morph-acoustic --voxel 1.3um --json labels.nrrd | morph-absorb --thickness 40mm\n"
                 "morph-acoustic --boundary periodic --axis z -o foam.json cell.nrrd",
     .options = options,
@@ -43,6 +45,7 @@ int main(int argc, char **argv) {
     morph_labels labels;
     cli_solver_load(&labels, boundary == MORPH_FLOW_PERIODIC);
     problem.solve = cli_solver.options;
+    problem.solve.resolved = !cli_solver.unresolved;
     if (cli_solver.memory_only) {
         double bytes;
         cli_check_input(morph_acoustic_memory(&labels, &problem, &bytes));

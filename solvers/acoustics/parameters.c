@@ -4,6 +4,7 @@
 
 #include "libmorph/image/smooth.h"
 #include "libmorph/morphology/surface.h"
+#include "solvers/acoustics/resolved_private.h"
 #include "solvers/acoustics/viscous_length_private.h"
 #include "solvers/diffusion/diffusion.h"
 #include "solvers/exchange/exchange.h"
@@ -85,7 +86,8 @@ static morph_diffusion_options conduction_along(int axis, const morph_flow_optio
                                                           : MORPH_DIFFUSION_FIXED,
                                           .solve = {.max_iterations = options->solve.max_iterations,
                                                     .fields.take = take_flux,
-                                                    .progress = options->solve.progress}};
+                                                    .progress = options->solve.progress,
+                                                    .resolved = options->solve.resolved}};
     conduction.solve.axes[axis] = conduction.solve.fields.wanted[MORPH_VECTOR_FIELD][axis] = true;
     return conduction;
 }
@@ -113,6 +115,8 @@ static morph_error *conduct_along(int axis, wall_field *w, const morph_flow_opti
     acoustic->tortuosity[axis] = diffusion.tortuosity[axis];
     acoustic->viscous_length[axis] = w->found.ratio * acoustic->thermal_length;
     include_solve(acoustic, &diffusion.summary);
+    if (diffusion.resolved.known)
+        morph_acoustic_resolve_tortuosity(&diffusion, axis, acoustic);
     return NULL;
 }
 
@@ -137,6 +141,7 @@ static morph_error *conduct_to_walls(const morph_labels *labels, const morph_flo
                                           : MORPH_EXCHANGE_PERMEAMETER,
                                       .length = 1, .solve = options->solve};
     at_rest.solve.fields = (morph_field_sink){0};
+    at_rest.solve.resolved = false;
     morph_exchange exchange;
     morph_error *error = morph_exchange_solve(labels, &at_rest, &exchange);
     if (error)
@@ -157,6 +162,7 @@ static morph_error *blow_through(const morph_labels *labels, const morph_flow_op
     memcpy(acoustic->permeability, flow.permeability, sizeof flow.permeability);
     memcpy(acoustic->faces_differ, flow.faces_differ, sizeof flow.faces_differ);
     acoustic->buffer = flow.buffer;
+    acoustic->resolved.permeability = flow.resolved;
     include_solve(acoustic, &flow.summary);
     return NULL;
 }
@@ -173,14 +179,14 @@ static morph_error *begin(const morph_labels *labels, const morph_flow_options *
                  : keep_open_pores(labels, options->boundary == MORPH_FLOW_PERIODIC, summary, open);
 }
 
-morph_error *morph_acoustic_solve(const morph_labels *labels, const morph_flow_options *options,
-                                  morph_acoustic *acoustic) {
+static morph_error *solve(const morph_labels *labels, const morph_flow_options *options,
+                          bool permeabilities, morph_acoustic *acoustic) {
     *acoustic = (morph_acoustic){.tortuosity = {NAN, NAN, NAN}, .viscous_length = {NAN, NAN, NAN}};
     morph_labels open = {0};
     morph_error *error = begin(labels, options, &acoustic->summary, &open);
-    if (!error)
+    if (!error && permeabilities)
         error = conduct_to_walls(labels, options, acoustic);
-    if (!error)
+    if (!error && permeabilities)
         error = blow_through(labels, options, acoustic);
     if (!error)
         error = find_thermal_length(&open, options->boundary == MORPH_FLOW_PERIODIC, acoustic);
@@ -188,6 +194,19 @@ morph_error *morph_acoustic_solve(const morph_labels *labels, const morph_flow_o
         error = conduct_through(&open, options, acoustic);
     morph_labels_release(&open);
     return error;
+}
+
+morph_error *morph_acoustic_lengths(const morph_labels *labels, const morph_flow_options *options,
+                                    morph_acoustic *acoustic) {
+    return solve(labels, options, false, acoustic);
+}
+
+morph_error *morph_acoustic_solve(const morph_labels *labels, const morph_flow_options *options,
+                                  morph_acoustic *acoustic) {
+    morph_error *error = solve(labels, options, true, acoustic);
+    return error || !options->solve.resolved
+               ? error
+               : morph_acoustic_resolve_lengths(labels, options, acoustic);
 }
 
 morph_error *morph_acoustic_memory(const morph_labels *labels, const morph_flow_options *options,
@@ -238,6 +257,7 @@ void morph_acoustic_describe(const morph_acoustic *acoustic, const morph_flow_op
     morph_result_number(result, "thermal_permeability",
                         acoustic->thermal_permeability * area.factor, area.unit);
     describe_axes("permeability", k, area, summary->solved, result);
+    morph_acoustic_describe_resolved(acoustic, viscosity, result);
     morph_result_number(result, "closed_porosity", summary->porosity - acoustic->open_porosity,
                         "1");
     morph_result_number(result, "viscosity", viscosity, "Pa s");

@@ -16,6 +16,10 @@ typedef struct {
     double thermal_permeability;
     int64_t buffer;
     bool faces_differ[3]; /* periodic only: the sample does not repeat along that axis */
+    /* If the options ask for them. The thermal length is the same along every axis. */
+    struct {
+        morph_resolved permeability, tortuosity, viscous_length, thermal_length;
+    } resolved;
 } morph_acoustic;
 
 /* The options, and the fields, are those of the flow. There can be no team. Fails if no air passes

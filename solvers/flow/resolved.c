@@ -24,11 +24,15 @@ static const morph_flow_shares HALF_WAY = {.slide = 0.436,
                                        .tips = -1.565};
 
 /* Fitted: the parts of the interval's half-width, which add as squares. */
-static const double BY_SCATTER = 4.0, BY_DRAG = 0.105, BY_COARSENING = 0.45;
+static const double BY_SCATTER = 3.8, BY_DRAG = 0.104, BY_COARSENING = 0.49;
 
 /* Walls count as a staircase in full once this much of their drag is beside steps. Below that they
  * tend to flat ones along the axes, which are taken to be where the voxels put them. */
 static const double FULLY_STEPPED = 0.3;
+
+/* Flat walls across several axes may be those of ducts or of separate slits, whose slides differ by
+ * this share. */
+static const double BY_DUCTS = 0.35;
 
 /* The fit has seen no more. */
 static const double MOST_TIPS = 0.12;
@@ -53,15 +57,22 @@ static double staircase_of(const morph_flow_shares *s) {
     return s->drag > 0 ? fmin(s->stepped / s->drag / FULLY_STEPPED, 1) : 0;
 }
 
+/* Exact for a slit, and shaped to the series for rectangular ducts. */
+static double flat_correction(const morph_flow_shares *s) {
+    return fmax(1 - s->slide * (1 - s->boxed / 3) / (1 + 2.3 * s->boxed * s->slide), 0.5);
+}
+
 /* A slit of one voxel slides by a half. Beyond that the line goes on as a hyperbola. */
 static double correction(const morph_flow_shares *s, bool grey) {
     const morph_flow_shares *c = grey ? &GREY : &HALF_WAY;
-    const double steps = c->slide * fmin(s->slide, 0.5) + c->drag * s->drag +
-                         c->crowded * s->crowded + c->corners * s->corners +
-                         c->tips * fmin(s->tips, MOST_TIPS) * s->drag;
-    return exp(staircase_of(s) * steps) * (grey             ? 1
-                                           : s->slide < 0.5 ? 1 - s->slide
-                                                            : 0.25 / s->slide);
+    const double staircase = staircase_of(s), steps = c->slide * fmin(s->slide, 0.5) +
+                                                      c->drag * s->drag + c->crowded * s->crowded +
+                                                      c->corners * s->corners +
+                                                      c->tips * fmin(s->tips, MOST_TIPS) * s->drag;
+    if (grey)
+        return exp(staircase * steps);
+    return pow(exp(steps) * (s->slide < 0.5 ? 1 - s->slide : 0.25 / s->slide), staircase) *
+           pow(flat_correction(s), 1 - staircase);
 }
 
 typedef struct {
@@ -85,19 +96,21 @@ static void resolve_axis(const evidence *e, int axis, morph_flow *flow) {
                  moved = ratio >= 0 ? fmax(fmin(log(ratio), 1), -1) : 0;
 
     double by_steps = square(BY_SCATTER * s->scatter * (grey ? 0.5 : 1)) +
-                      square(BY_DRAG * s->drag) + square(BY_COARSENING * moved);
+                      square(BY_DRAG * s->drag) + square(BY_COARSENING * moved) +
+                      square(fmin(2 * s->slide * s->slide, 1));
     if (s->regular && !grey)
         by_steps += square(BY_REGULARITY * s->drag);
     if (e->options->boundary != MORPH_FLOW_PERIODIC)
         by_steps += square(fmin(END_SHARE * sqrt(value / summary->porosity), END_LAYERS) /
                            (double)summary->size[axis]);
     const double by_tips = square(fmin(BY_TIPS * s->tips * fmax(moved, 0), 1.2));
-    /* What the slide leaves is of the next order, and flat walls have it too, in their corners. */
-    const double by_slide = square(fmin(2 * s->slide * s->slide, 1)), staircase = staircase_of(s),
+    const double staircase = staircase_of(s),
+                 by_flats = (1 - staircase) *
+                            square(BY_DUCTS * s->boxed * fmin(s->slide * (1 + s->slide), 1.5)),
                  iteration = summary->axis[axis].error;
     morph_resolved_set(&flow->resolved, axis, value,
-                       sqrt(staircase * (by_steps + by_tips) + by_slide) + iteration,
-                       sqrt(staircase * by_steps + by_slide) + iteration);
+                       sqrt(staircase * (by_steps + by_tips) + by_flats) + iteration,
+                       sqrt(staircase * by_steps + by_flats) + iteration);
     flow->resolved.coarse_change[axis] = ratio - 1;
 }
 

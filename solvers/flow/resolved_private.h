@@ -14,6 +14,7 @@ typedef struct {
     double corners; /* u^2 at nodes that have walls across just two axes */
     double stepped; /* the drag of nodes beside an outer edge of the solid */
     double scatter; /* the root of the sum of squared drags; more where the walls are drawn out */
+    double boxed;   /* not a sum: from 0 if all walls face one axis, to 1 in a square duct */
     /* These two are of the labels. */
     double tips;  /* the share of the walls that is on spikes, rims and threads of solid */
     bool regular; /* as in morph_census */

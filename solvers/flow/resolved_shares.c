@@ -5,8 +5,19 @@
 
 enum { ALL_OPEN = (1 << MORPH_FACES) - 1 };
 
-/* CHANGING is, for each axis, the drag of the nodes whose next along it has other walls. */
-enum { SLIDE, DRAG, CROWDED, CORNERS, STEPPED, SQUARED_DRAG, CHANGING, SUMS = CHANGING + 3 };
+/* Two sums are for each axis: the drag of the nodes whose next along it has other walls, and u^2 at
+ * the walls across it. */
+enum {
+    SLIDE,
+    DRAG,
+    CROWDED,
+    CORNERS,
+    STEPPED,
+    SQUARED_DRAG,
+    CHANGING,
+    FACING = CHANGING + 3,
+    SUMS = FACING + 3
+};
 
 typedef struct {
     const morph_stokes *stokes;
@@ -47,9 +58,12 @@ static void add_walls(const float u[3], unsigned open, const unsigned around[MOR
             stepped |= sides + passes == 2;
         }
     }
+    const double squared_speed = weight * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
+    for (int f = 0; f < MORPH_FACES; f++)
+        sums[FACING + f / 2] += open >> f & 1 ? 0 : squared_speed;
     sums[DRAG] += weight * drag;
     sums[CROWDED] += weight * drag * links / 6;
-    sums[CORNERS] += walled_axes == 2 ? weight * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]) : 0;
+    sums[CORNERS] += walled_axes == 2 ? squared_speed : 0;
     sums[STEPPED] += stepped ? weight * drag : 0;
     sums[SQUARED_DRAG] += weight * drag * drag;
     for (int axis = 0; axis < 3; axis++)
@@ -129,12 +143,15 @@ morph_error *morph_stokes_shares(const morph_stokes *stokes, const morph_flow_me
     for (int axis = 0; axis < 3; axis++)
         alike =
             fmax(alike, fmin(sums[DRAG] / sums[CHANGING + axis], morph_grid_extent(grid, axis)));
+    const double *facing = sums + FACING, walled = facing[0] + facing[1] + facing[2],
+                 aside = walled > 0 ? 1 - fmax(facing[0], fmax(facing[1], facing[2])) / walled : 0;
     *shares = (morph_flow_shares){.slide = sums[SLIDE] / (12 * dissipation),
                                   .drag = sums[DRAG] * per_drag,
                                   .crowded = sums[CROWDED] * per_drag,
                                   .corners = sums[CORNERS] * per_drag,
                                   .stepped = sums[STEPPED] * per_drag,
                                   .scatter = sqrt(alike * sums[SQUARED_DRAG]) * per_drag,
+                                  .boxed = sqrt(fmin(2 * aside, 1)),
                                   .tips = pore->on_tips /
                                           fmax(pore->walls[0] + pore->walls[1] + pore->walls[2], 1),
                                   .regular = pore->regular};

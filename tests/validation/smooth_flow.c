@@ -35,11 +35,11 @@ static void measure(const char *kind, double size, morph_labels *labels, morph_w
     require(morph_trust_measure(labels, &flow.summary, &property, NULL, &trust));
     const morph_resolved *r = &flow.resolved;
     const morph_flow_shares *s = &shares[axis];
-    printf("%s,%g,%s,%.3g,%.5g,%.5g,%.5g,%.5g,%.5g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g\n", kind,
-           size, morph_axis_names[axis], fmax(trust.throat[axis], 0), truth,
+    printf("%s,%g,%s,%.3g,%.5g,%.5g,%.5g,%.5g,%.5g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g,%.4g\n",
+           kind, size, morph_axis_names[axis], fmax(trust.throat[axis], 0), truth,
            flow.permeability[axis], r->value[axis], r->low[axis], r->high[axis],
            r->coarse_change[axis], s->slide, s->drag, s->crowded, s->corners, s->stepped,
-           s->scatter, s->tips);
+           s->scatter, s->tips, s->boxed);
     morph_labels_release(labels);
 }
 
@@ -119,7 +119,7 @@ int main(int argc, char **argv) {
     const bool fitting = strcmp(argv[2], "fitting") == 0, shapes = strcmp(argv[2], "shapes") == 0;
     grey = argc == 4;
     puts("kind,size,axis,throat,truth,voxels,value,low,high,coarse_change,slide,drag,crowded,"
-         "corners,stepped,scatter,tips");
+         "corners,stepped,scatter,tips,boxed");
     if (shapes)
         measure_arrays();
     else

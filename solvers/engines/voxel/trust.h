@@ -52,10 +52,11 @@ void morph_trust_describe(const morph_trust *trust, const morph_solve_summary *s
 /* What the finite size of a sample does to its conductivity or permeability. */
 typedef struct {
     double pores[3]; /* the side over the mean chord of the pore; NaN if nothing changes along it */
-    /* An estimate of the 95 % range of ln(value) among samples of this size, either way. It is 0
-     * for a cell that repeats, and NaN without a path. */
+    /* An estimate of the 95 % range of ln(value) among samples of this size, either way, up to
+     * ln(10). It is 0 for a cell that repeats, and NaN without a path. */
     double error[3];
     double end_effect[3]; /* the share by which open ends change the value: 0 or less */
+    bool repeats; /* it is a periodic cell, or a regular pattern, and so stands for itself */
 } morph_sample_size;
 
 /* `values` are the property along the axes, in voxel units. */

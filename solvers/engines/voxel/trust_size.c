@@ -83,18 +83,19 @@ morph_error *morph_trust_measure_size(const morph_labels *labels,
     const double chord = 2 * summary->dimensions * voxels *
                          (c.region.member[MORPH_PORE] ? fraction : 1 - fraction) /
                          (census.walls[0] + census.walls[1] + census.walls[2]);
-    const bool repeats = census.regular || !(differ[0] || differ[1] || differ[2]);
+    found->repeats = census.regular || !(differ[0] || differ[1] || differ[2]);
     for (int axis = 0; axis < 3; axis++) {
         const double length = (double)summary->size[axis];
         if (census.walls[axis] > 0)
             found->pores[axis] = length / chord;
         if (!summary->percolates[axis] || !(values[axis] > 0))
             continue;
-        found->error[axis] = repeats
-                                 ? 0
-                                 : COVERAGE * scatter_of(&census, summary->size, fraction, voxels) *
-                                       sensitivity_of(&c, property, fraction, values[axis]);
-        if (has_open_ends(property)) {
+        found->error[axis] =
+            found->repeats ? 0
+                           : fmin(COVERAGE * scatter_of(&census, summary->size, fraction, voxels) *
+                                      sensitivity_of(&c, property, fraction, values[axis]),
+                                  M_LN10);
+        if (has_open_ends(property) && fraction < 1) {
             const double ends = END_LENGTH * sqrt(values[axis] / fraction);
             found->end_effect[axis] = -ends / (ends + length - 1);
         }
@@ -121,9 +122,16 @@ void morph_trust_describe_size(const morph_sample_size *size, const morph_solve_
         morph_result_warn(
             result,
             "the sample is too small, only %.1f pores across along %s: the material's "
-            "value may differ from its own by a factor of %.3g, beyond any error of "
+            "value may differ from its own by a factor of %.3g%s, beyond any error of "
             "resolution; take a larger sample, and see morph-rev",
-            size->pores[narrowest], morph_axis_names[narrowest], exp(error));
+            size->pores[narrowest], morph_axis_names[narrowest], exp(error),
+            error < M_LN10 ? "" : " or more");
+    if (!(summary->percolates[0] || summary->percolates[1] || summary->percolates[2]) &&
+        !size->repeats && size->pores[narrowest] < FEWEST_PORES)
+        morph_result_warn(result,
+                          "the sample is too small, only %.1f pores across along %s: the material "
+                          "may have a path where this sample has none; take a larger sample",
+                          size->pores[narrowest], morph_axis_names[narrowest]);
     if (size->end_effect[shortest] < -LARGE_END_EFFECT)
         morph_result_warn(
             result,
