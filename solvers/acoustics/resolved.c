@@ -73,13 +73,14 @@ static double rise_of(double coarse, double fine) {
     return fmin(coarse > 0 ? log(coarse / fine) : USUAL_RISE / fine, 1);
 }
 
-/* A fall on coarsening is chance: it widens the interval, and moves nothing. */
+/* A fall on coarsening is chance: it widens the interval, and moves nothing. The error is taken to
+ * be no surer than its own size, as crevices hide more in some materials than any grid shows. */
 static void apply(const length_rule *rule, double length, double coarse, double thermal_rise,
                   double staircase, double iteration, int axis, morph_resolved *resolved) {
     const double rise = rise_of(coarse, length),
-                 error = rule->error * sqrt(fmax(rise, 0) * fmax(thermal_rise, 0)),
-                 width = hypot(hypot(rule->width[0] * rise, rule->width[1] * thermal_rise),
-                               rule->width[2] / length) *
+                 error = rule->error * sqrt(fmax(rise, 0) * fmax(thermal_rise, 0));
+    const double width = hypot(hypot(rule->width[0] * rise, rule->width[1] * thermal_rise),
+                               hypot(rule->width[2] / length, error)) *
                          (coarse > 0 ? 1 : 2),
                  whole = hypot(sqrt(staircase) * width, LEAST_WIDTH) + iteration;
     morph_resolved_set(resolved, axis, length * exp(-staircase * error), whole, whole);

@@ -42,6 +42,45 @@ test_a_narrow_throat_points_to_the_interval() {
     assert_contains "$(warnings lbm-flow --axis x --no-resolved labels.nrrd)" "--refine measures"
 }
 
+test_the_resolved_acoustic_parameters_of_slits_are_exact() {
+    local width
+    for width in 3 4 5; do
+        morph-shapes layers --size 8x8x4 --direction 0,1,0 --thickness $((8 - width)) |
+            morph-acoustic --boundary periodic -o slit.json 2>/dev/null
+        assert_near "$(number .resolved.resistivity.x slit.json)" "$(jq -n "1.84e-5 * 96 / pow($width; 3)")" 2e-3
+        assert_near "$(number .resolved.tortuosity.x slit.json)" 1 1e-4
+        assert_near "$(number .resolved.viscous_length.x slit.json)" $width 2e-3
+        assert_near "$(number .resolved.thermal_length slit.json)" $width 2e-3
+        assert_json slit.json '.resolved | .tortuosity.y == null and .viscous_length.y == null and .resistivity.y == null'
+    done
+}
+
+# lies_within FILE KEY AXIS TRUTH
+lies_within() { assert_between "$4" "$(number ".resolved.$2_low$3" "$1")" "$(number ".resolved.$2_high$3" "$1")"; }
+
+# The values are from tests/validation/references/sphere_cell.py, in periods.
+test_the_acoustic_parameters_of_coarse_spheres_lie_in_their_intervals() {
+    local side
+    for side in 14 19 24; do
+        morph-shapes sc --size $side --radius "$(jq -n "$side * 0.41528")" --shift 0.3,0.1,0.45 |
+            morph-acoustic --boundary periodic --axis x -o cell.json
+        lies_within cell.json permeability .x "$(jq -n "1.0589e-2 * $side * $side")"
+        lies_within cell.json tortuosity .x 1.1558
+        lies_within cell.json viscous_length .x "$(jq -n "0.4754 * $side")"
+        lies_within cell.json thermal_length "" "$(jq -n "0.646 * $side")"
+        assert_json cell.json '(.resolved.tortuosity.x - 1.1558 | fabs) < (.tortuosity.x - 1.1558 | fabs) / 2'
+    done
+}
+
+test_absorption_is_the_same_with_the_resolved_keys_as_without() {
+    medium 16 3 --voxel 40um -o labels.nrrd
+    local format
+    for format in --json -q; do
+        assert_equal "$(morph-acoustic $format labels.nrrd | morph-absorb -q --thickness 3cm --frequencies 1kHz)" \
+            "$(morph-acoustic $format --no-resolved labels.nrrd | morph-absorb -q --thickness 3cm --frequencies 1kHz)"
+    done
+}
+
 test_a_sample_of_few_pores_gets_a_warning_and_a_repeating_cell_none() {
     medium 24 6 -o small.nrrd
     morph-shapes sc --size 16 --radius 5 -o cell.nrrd

@@ -1,6 +1,7 @@
 #include "solvers/engines/voxel/census_internal.h"
 
 #include "libmorph/core/simd.h"
+#include "solvers/engines/voxel/copies_internal.h"
 
 #include <string.h>
 
@@ -9,10 +10,9 @@ enum { OUTSIDE, REST, REGION };
 
 typedef struct {
     morph_region region, sample;
-    int64_t size[3];    /* of the whole */
-    int cuts[3];        /* blocks along each axis */
-    double *profile[3]; /* voxels of the region in each layer */
-    uint8_t *padded;    /* room for a row, between two voxels OUTSIDE */
+    int64_t size[3]; /* of the whole */
+    int cuts[3];     /* blocks along each axis */
+    uint8_t *padded; /* room for a row, between two voxels OUTSIDE */
     morph_census *found;
 } counter;
 
@@ -49,12 +49,9 @@ MORPH_VECTORIZED static void count_row(const counter *c, const uint8_t *row, int
         for (int64_t x = size[0] * cut / c->cuts[0]; x < end; x++) {
             inside += row[x] == REGION;
             sample += row[x] != OUTSIDE;
-            c->profile[0][x] += row[x] == REGION;
         }
         c->found->in_region[block] += inside;
         c->found->in_sample[block] += sample;
-        c->profile[1][y] += inside;
-        c->profile[2][z] += inside;
     }
 }
 
@@ -116,17 +113,16 @@ static void plan_blocks(counter *c) {
     }
 }
 
-static bool is_regular(const counter *c) {
-    int symmetric = 0, even = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        const double *layer = c->profile[axis];
-        bool mirrored = true;
-        for (int64_t i = 0; i < c->size[axis]; i++)
-            mirrored &= layer[i] == layer[c->size[axis] - 1 - i];
-        symmetric += mirrored;
-        even += c->found->walls[axis] == 0;
-    }
-    return symmetric == 3 || even >= 2;
+/* A random pattern that is only drawn out along an axis has as many copies as layers. */
+static bool is_regular(const counter *c, double copies) {
+    int even_axes = 0;
+    double layers = 1;
+    for (int axis = 0; axis < 3; axis++)
+        if (c->found->walls[axis] == 0) {
+            even_axes++;
+            layers = (double)c->size[axis];
+        }
+    return even_axes >= 2 || copies > layers;
 }
 
 morph_error *morph_census_take(const morph_region *region, const morph_team *team,
@@ -139,24 +135,22 @@ morph_error *morph_census_take(const morph_region *region, const morph_team *tea
         c.region.member[p] &= c.sample.member[p];
     }
     memcpy(c.size, morph_region_header(region)->size, sizeof c.size);
-    const int64_t first_page = morph_team_offset(team, c.size[2], &c.size[2]),
-                  layers = c.size[0] + c.size[1] + c.size[2];
+    const int64_t first_page = morph_team_offset(team, c.size[2], &c.size[2]);
     plan_blocks(&c);
     morph_pool pool = {0};
     uint8_t *room = MORPH_NEW(&pool, uint8_t, 5 * c.size[0] * c.size[1]);
     c.padded = MORPH_NEW(&pool, uint8_t, c.size[0] + 2);
-    c.profile[0] = MORPH_NEW(&pool, double, layers);
+    double copies = 1;
     morph_error *error = morph_pool_check(&pool);
-    if (room && c.padded && c.profile[0]) {
-        c.profile[1] = c.profile[0] + c.size[0];
-        c.profile[2] = c.profile[1] + c.size[1];
+    if (!error)
+        error = morph_count_copies(region->labels, team, &copies);
+    if (!error && room && c.padded) {
         count_slab(&c, team, first_page, room);
-        morph_team_sum(team, c.profile[0], (int)layers);
         morph_team_sum(team, census->walls, 3);
         morph_team_sum(team, &census->on_tips, 1);
         morph_team_sum(team, census->in_region, MORPH_CENSUS_BLOCKS);
         morph_team_sum(team, census->in_sample, MORPH_CENSUS_BLOCKS);
-        census->regular = is_regular(&c);
+        census->regular = is_regular(&c, copies);
     }
     morph_pool_release(&pool);
     return error;

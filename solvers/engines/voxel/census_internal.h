@@ -14,9 +14,7 @@ typedef struct {
                         faces */
     /* Voxels in each of some nearly cubic blocks. */
     double in_region[MORPH_CENSUS_BLOCKS], in_sample[MORPH_CENSUS_BLOCKS];
-    /* It has plain layers, or as much in each layer as in its mirror image along every axis.
-     * Lattices and straight channels do, and no random sample. */
-    bool regular;
+    bool regular; /* layers, a lattice or straight channels, and so no random sample */
 } morph_census;
 
 morph_error *morph_census_take(const morph_region *region, const morph_team *team,
