@@ -59,10 +59,27 @@ static bool grade_labels(const morph_probe *probe, morph_tones *tones) {
     return true;
 }
 
+/* Moves `*end` inwards past a value that is far from all the others, as padding may be. */
+static void skip_far_value(const float *picked, int *end, int other_end) {
+    const int step = other_end > *end ? 1 : -1;
+    int next = *end;
+    while (next != other_end && picked[next] == picked[*end])
+        next += step;
+    const double rest = fabs((double)picked[other_end] - picked[next]);
+    if (picked[(next + other_end) / 2] != picked[next] &&
+        fabs((double)picked[next] - picked[*end]) > 2 * rest)
+        *end = next;
+}
+
 static void grade_greys(const morph_probe *probe, float padding, morph_tones *tones) {
     float picked[PICKS] = {0};
-    const int count = pick(probe, padding, picked), wild = count / 300;
-    const double low = picked[wild], high = picked[count ? count - 1 - wild : 0];
+    const int count = pick(probe, padding, picked);
+    int first = count / 300, last = count ? count - 1 - first : 0;
+    for (int round = 0; round < 2; round++) {
+        skip_far_value(picked, &first, last);
+        skip_far_value(picked, &last, first);
+    }
+    const double low = picked[first], high = picked[last];
     morph_bins *bins = &tones->bins;
     bins->width = high > low ? 1.4 * (high - low) / MORPH_TONES : 1;
     bins->origin = (low + high - MORPH_TONES * bins->width) / 2;
