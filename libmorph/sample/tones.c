@@ -35,10 +35,30 @@ MORPH_VECTORIZED static void grade(const float *restrict value, int count, float
     }
 }
 
-/* Labels of any size get their tones in the order in which they turn up. False if too many do. */
+/* True if every value is a whole number below 16, or is left out. Those are their own tones. */
+MORPH_VECTORIZED static bool grade_small_labels(const float *restrict value, int count,
+                                                uint8_t *restrict tone) {
+    int odd = 0;
+    for (int i = 0; i < count; i++) {
+        const int whole =
+            (int)(value[i] >= 0 && value[i] < MORPH_MAX_UNNAMED_PHASES ? value[i] : 0);
+        const bool gone = value[i] == MORPH_LEFT_OUT;
+        odd |= !gone & ((float)whole != value[i]);
+        tone[i] = (uint8_t)(gone ? MORPH_TONE_LEFT_OUT : whole);
+    }
+    return !odd;
+}
+
+/* Other labels get their tones in the order in which they turn up. False if too many do. */
 static bool grade_labels(const morph_probe *probe, morph_tones *tones) {
     const int most = probe->named ? MORPH_TONES - 1 : MORPH_MAX_UNNAMED_PHASES;
     double *label = tones->bins.top;
+    if (!(probe->value[0] >= MORPH_MAX_UNNAMED_PHASES) && !morph_type_is_real(probe->type) &&
+        grade_small_labels(probe->value, probe->first[3], tones->tone)) {
+        for (int tone = 0; tone < MORPH_MAX_UNNAMED_PHASES; tone++)
+            label[tone] = tone;
+        return true;
+    }
     int count = 0, tone = 0;
     float last = NAN;
     for (int i = 0; i < probe->first[3]; i++) {

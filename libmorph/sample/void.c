@@ -189,7 +189,7 @@ static void weigh(weighing *w, morph_surround *found) {
         return;
     }
     const bool solid = probe->lines[0] && probe->lines[1] && probe->lines[2];
-    double excess[MORPH_FACES], chance[MORPH_FACES];
+    double surprise[MORPH_FACES], excess[MORPH_FACES], chance[MORPH_FACES];
     double likeliest = 0;
     int faces = 0;
     for (int face = 0; face < MORPH_FACES; face++) {
@@ -198,15 +198,19 @@ static void weigh(weighing *w, morph_surround *found) {
         const double blank = blank_surprise(w, face);
         chance[face] = solid ? 4 + 1.5 * sqrt(lines) + 0.1 * lines : 4 + sqrt(lines);
         chance[face] += w->bare[face] ? 0.2 * lines : 0;
-        excess[face] =
-            fmax(void_surprise(w, face, found) - chance[face], blank > 6 ? blank : -INFINITY);
+        surprise[face] = void_surprise(w, face, found);
+        excess[face] = fmax(surprise[face] - chance[face], blank > 6 ? blank : -INFINITY);
         found->surprise += fmax(excess[face], 0);
         faces += excess[face] > 0.25 * CERTAIN ? 1 + (solid && is_sharp(w, face, found)) : 0;
         likeliest = fmax(likeliest, chance[face]);
         found->blank |= blank > CERTAIN;
     }
     for (int axis = 0; axis < 3 && solid; axis++) {
-        const double corners = corner_surprise(w, axis, found) - 1.3 * chance[2 * axis];
+        double sides = INFINITY; /* Chance seldom leaves even half as much at all four. */
+        for (int face = 0; face < MORPH_FACES; face++)
+            sides = face / 2 == axis ? sides : fmin(sides, 4 * (surprise[face] - chance[face] / 2));
+        const double corners =
+            fmax(corner_surprise(w, axis, found) - 1.3 * chance[2 * axis], sides);
         if (corners > 0 && corners > found->surprise) { /* A core that the faces hardly show. */
             found->surprise = corners;
             faces = 4;
