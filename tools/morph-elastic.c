@@ -38,6 +38,7 @@ static const cli_option options[] = {
      "for the fields: hold this mean strain, or shear angle, and leave the others free "
      "(default: xx=1% if nothing else acts)",
      CLI_TEXT(&held_strain)},
+    {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_trust_options)},
     {0}};
 
@@ -100,6 +101,7 @@ int main(int argc, char **argv) {
         cli_hold_strain(held_strain, dimensions, &settings.loading);
     settings.periodic = boundary == 1;
     settings.plane_strain = plane == 1;
+    settings.resolved = !cli_solver.unresolved;
     settings.progress = cli_solver.options.progress;
     if (cli_solver.memory_only) {
         double bytes;

@@ -43,13 +43,6 @@ static void describe_resolved(const morph_diffusion *d, const morph_diffusion_op
     morph_resolved_describe_as("formation_factor", &formation, solved, ratio, result);
     if (morph_solve_has_tensor(&d->summary))
         morph_resolved_describe_tensor(&d->resolved, d->effective, &d->tensor, given, result);
-    for (int axis = 0; axis < 3; axis++)
-        if (!d->summary.percolates[axis] && d->resolved.high[axis] > 0)
-            morph_result_warn(
-                result,
-                "along %s a path is closed only where voxels meet at an edge, so "
-                "the material may conduct up to resolved.high; scan at a finer voxel size",
-                morph_axis_names[axis]);
     if (options->solve.resolved && !d->resolved.known)
         morph_result_note(result, "a march gives the value of its own lattice only; --method "
                                   "steady also gives the smooth material's");

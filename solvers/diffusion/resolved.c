@@ -26,6 +26,10 @@ static const double ITERATION_IN_JUMPS = 2;
 /* However alike they err, curved walls are not misplaced by more than this, in voxels. */
 static const double MOST_CHANCE = 0.25;
 
+/* Walls between voxel centres show in the jumps, so nothing is corrected twice. But the weights
+ * were fitted without them, and the errors are about twice as large. */
+static const double MOVED_WALLS = 2;
+
 /* Plane walls along the axes are no staircase. */
 static bool is_exact(const morph_staircase *s) {
     return s->term[MORPH_TERM_CURVED] == 0;
@@ -128,9 +132,10 @@ static void resolve_axis(const morph_diffusion_options *options, int axis, doubl
         fmin(sqrt(copies) * s->term[MORPH_TERM_PATCH], MOST_CHANCE * s->term[MORPH_TERM_CURVED]);
     const double unsettled = log(voxels / d->low[axis]), rounding = log(d->high[axis] / voxels),
                  jumps = is_exact(s) ? 0 : ITERATION_IN_JUMPS * unsettled;
+    const double doubt = options->solve.walls.field ? MOVED_WALLS : 1;
     morph_resolved_set(&d->resolved, axis, value,
-                       reach_of(s, morph_diffusion_weights.below) + unsettled + jumps,
-                       reach_of(s, morph_diffusion_weights.above) + rounding + jumps);
+                       doubt * reach_of(s, morph_diffusion_weights.below) + unsettled + jumps,
+                       doubt * reach_of(s, morph_diffusion_weights.above) + rounding + jumps);
     d->resolved.coarse_change[axis] = coarse / value - 1;
 }
 

@@ -2,6 +2,7 @@
 #include "solvers/elasticity/elasticity.h"
 
 #include "libmorph/core/text.h"
+#include "solvers/engines/voxel/resolved_internal.h"
 #include "solvers/engines/voxel/solve_internal.h"
 
 const char *const *morph_elastic_component_names(int dimensions) {
@@ -162,6 +163,7 @@ void morph_elastic_describe(const morph_elastic_result *solved, const morph_labe
         add_sample_properties(result, solved, &summary);
     else
         add_properties(result, solved);
+    morph_resolved_describe(&solved->resolved, summary.solved, (morph_scale){1, "Pa"}, result);
     add_loading(result, &options->loading, solved->dimensions);
     morph_result_number(result, "floating_solid", solved->skeleton.floating, "1");
     morph_result_integer(result, "pin_joints", solved->skeleton.pinned_nodes);

@@ -1,4 +1,5 @@
 #include "solvers/elasticity/model_private.h"
+#include "solvers/elasticity/resolved_private.h"
 
 #include <math.h>
 
@@ -167,7 +168,13 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
 
 morph_error *morph_elastic_solve(const morph_labels *labels, const morph_elastic_options *options,
                                  morph_elastic_result *result) {
-    return morph_elastic_solve_by(labels, options, ELASTIC_GEOMETRIC, ELASTIC_THOROUGH, result);
+    morph_error *error =
+        morph_elastic_solve_by(labels, options, ELASTIC_GEOMETRIC, ELASTIC_THOROUGH, result);
+    if (!error && options->resolved)
+        error = morph_elastic_resolve(labels, options, result, (elastic_evidence[3]){0});
+    if (error)
+        morph_elastic_release(result);
+    return error;
 }
 
 void morph_elastic_release(morph_elastic_result *result) {

@@ -54,6 +54,7 @@ typedef struct {
     bool wants_field[MORPH_ELASTIC_FIELDS];
     morph_elastic_loading loading;
     const morph_progress *progress;
+    bool resolved; /* also estimate the smooth material's Young's moduli */
 } morph_elastic_options;
 
 /* Of an isotropic medium, in Pa. For a single page they are moduli in its plane. */
@@ -113,7 +114,8 @@ typedef struct {
 
     morph_stop_reason stop_reason;
     morph_elastic_method method;
-    bool short_of_memory; /* for a safer method */
+    bool short_of_memory;    /* for a safer method */
+    morph_resolved resolved; /* Young's moduli, if the options ask for it */
 } morph_elastic_result;
 
 /* The voxels must be cubic. Stopping short of the tolerance is not an error: see `converged`. After

@@ -36,6 +36,7 @@ morph_solve_summary morph_elastic_summary(const morph_elastic_result *solved,
 static morph_elastic_options without_fields(const morph_elastic_options *options) {
     morph_elastic_options copy = *options;
     memset(copy.wants_field, 0, sizeof copy.wants_field);
+    copy.resolved = false;
     return copy;
 }
 

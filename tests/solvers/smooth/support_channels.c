@@ -1,7 +1,7 @@
 #include "tests/solvers/smooth/support_channels.h"
 
-#include "libmorph/generate/random_private.h"
 #include "libmorph/generate/shapes.h"
+#include "tests/solvers/smooth/support_media.h"
 
 #include <math.h>
 
@@ -59,7 +59,7 @@ morph_error *smooth_channel_sample(const smooth_channel *c, morph_labels *labels
     morph_error *error = morph_labels_create(&header, NULL, labels);
     if (error)
         return error;
-    const morph_draw start = morph_random_draw(c->offset, MORPH_DRAW_PLACE, 0, 0, 0);
+    const smooth_random start = smooth_draw(c->offset, 0, 0, 0);
     (c->tube ? draw_tube : draw_slit)(c, start.uniform, labels);
     morph_labels_recount(labels);
     return NULL;
@@ -79,7 +79,7 @@ morph_error *smooth_array_sample(const smooth_array *a, morph_labels *labels) {
                          {a->period, a->period, a->dimensions == 2 ? 1 : a->period},
                          .radius = a->radius};
     for (int axis = 0; axis < 3 && a->offset != 0; axis++)
-        shape.shift[axis] = morph_random_draw(a->offset, MORPH_DRAW_PLACE, 0, 0, 0).uniform[axis];
+        shape.shift[axis] = smooth_draw(a->offset, 0, 0, 0).uniform[axis];
     return morph_shape_labels(&shape, labels);
 }
 

@@ -1,8 +1,7 @@
 /* Lengths are in periods. Stored truths depend on every number here. */
 #include "tests/solvers/smooth/support_media.h"
 
-#include "libmorph/generate/random_private.h"
-
+#include <Random123/philox.h>
 #include <complex.h>
 #include <math.h>
 #include <string.h>
@@ -24,8 +23,14 @@ static float *row_of(const smooth_canvas *c, int y, int z) {
     return c->depth + c->size[0] * (y + (int64_t)c->size[1] * z);
 }
 
-static morph_draw draw(int seed, int i, int j, int k) {
-    return morph_random_draw(seed, MORPH_DRAW_PLACE, i, j, k);
+smooth_random smooth_draw(int seed, int i, int j, int k) {
+    const philox4x32_ctr_t counter = {{i, j, k, 1}};
+    const philox4x32_key_t key = {{seed, 0}};
+    const philox4x32_ctr_t bits = philox4x32(counter, key);
+    smooth_random drawn;
+    for (int n = 0; n < 4; n++)
+        drawn.uniform[n] = (bits.v[n] + 0.5) * 0x1p-32;
+    return drawn;
 }
 
 static double dot(const double a[3], const double b[3]) {
@@ -60,7 +65,7 @@ static double choose_modes(const spectrum *s, int dimensions,
                 const double q = square * pow(TURN * s->length, 2);
                 const double size = !used ? 0 : s->rough ? pow(1 + q / 3, -1.5) : exp(-q / 8);
                 mode[i][j + most][k + deep] =
-                    size * cexp(I * TURN * draw(s->seed, i, j, k).uniform[0]);
+                    size * cexp(I * TURN * smooth_draw(s->seed, i, j, k).uniform[0]);
                 variance += size * size / 2;
             }
     return variance;
@@ -148,7 +153,7 @@ static void draw_body(smooth_canvas *c, const body *b) {
  * discs of their planes. */
 static void scatter(smooth_canvas *c, int seed, int count, body model, double tilt) {
     for (int i = 0; i < count; i++) {
-        const morph_draw where = draw(seed, i, 0, 0), way = draw(seed, i, 1, 0);
+        const smooth_random where = smooth_draw(seed, i, 0, 0), way = smooth_draw(seed, i, 1, 0);
         const double lean = tilt * (2 * way.uniform[0] - 1), upright = sqrt(1 - lean * lean);
         for (int a = 0; a < c->dimensions; a++)
             model.centre[a] = where.uniform[a];
@@ -178,7 +183,7 @@ static void pack(smooth_canvas *c, int seed, int count, double share, double spr
     body balls[MOST_BALLS] = {0};
     double volume = 0;
     for (int i = 0; i < count; i++) {
-        const morph_draw d = draw(seed, i, 0, 0);
+        const smooth_random d = smooth_draw(seed, i, 0, 0);
         memcpy(balls[i].centre, d.uniform, c->dimensions * sizeof(double));
         balls[i].radius = 1 + spread * (2 * d.uniform[3] - 1);
         volume +=
@@ -238,7 +243,7 @@ static void draw_froth(smooth_canvas *c, int seed, double thickness, int meeting
     for (int i = 0; i < BUBBLES; i++)
         for (int a = 0; a < 3; a++)
             f.centre[i][a] =
-                0.5 * (i >> a & 1) + 0.25 * (i >> 3) + 0.22 * draw(seed, i, 0, 0).uniform[a];
+                0.5 * (i >> a & 1) + 0.25 * (i >> 3) + 0.22 * smooth_draw(seed, i, 0, 0).uniform[a];
     draw_formula(c, froth_depth, &f);
 }
 
@@ -363,7 +368,7 @@ morph_error *smooth_medium_sample(const smooth_medium *medium, int side, int off
     smooth_canvas c = {.size = {side, side, medium->dimensions == 3 ? side : 1},
                        .dimensions = medium->dimensions};
     for (int a = 0; a < 3 && offset != 0; a++)
-        c.shift[a] = draw(0, offset, 0, 0).uniform[a] - 0.5;
+        c.shift[a] = smooth_draw(0, offset, 0, 0).uniform[a] - 0.5;
     const morph_header header = {
         .size = {side, side, c.size[2]}, .type = MORPH_F32, .components = 1};
     const char *const names[] = {"pore", "solid", medium->draw == electrode ? "binder" : NULL,

@@ -17,6 +17,12 @@ typedef struct {
 /* The last has no name. */
 extern const smooth_medium smooth_media[];
 
+/* Four numbers between 0 and 1, which depend on the arguments alone. */
+typedef struct {
+    double uniform[4];
+} smooth_random;
+smooth_random smooth_draw(int seed, int i, int j, int k);
+
 /* NULL if there is none. */
 const smooth_medium *smooth_medium_named(const char *name);
 
