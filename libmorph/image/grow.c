@@ -131,24 +131,6 @@ static int slope_for(const survey *seen, double share, double step) {
     return (int)fmin(share * step / seen->range * STEEPEST / STEEPEST_SLOPE, STEEPEST);
 }
 
-/* Away from the edges, and without the noise, the peaks of the phases stand apart. */
-static void rethink_thresholds(const morph_growth *growth, const survey *seen,
-                               morph_segment_options *options) {
-    const int64_t count =
-        gather(growth, seen, -INFINITY, INFINITY, slope_for(seen, LEVEL_SLOPE, seen->range));
-    morph_bins bins = {.origin = seen->least, .width = seen->range / (MORPH_BINS - 1.0)};
-    for (int64_t n = 0; n < count; n++)
-        bins.voxels[(int)fmin(fmax((seen->scratch[n] - bins.origin) / bins.width + 0.5, 0),
-                              MORPH_BINS - 1)]++;
-    for (int bin = 0; bin < MORPH_BINS; bin++)
-        bins.top[bin] = bins.origin + (bin + 0.5) * bins.width;
-    int bin[MORPH_MAX_THRESHOLDS];
-    morph_error *too_few = morph_threshold_multilevel(&bins, options->count, bin);
-    for (int k = 0; k < options->count && !too_few; k++)
-        options->threshold[k] = bins.top[bin[k]];
-    morph_error_free(too_few);
-}
-
 /* False if a phase has no voxel. */
 static bool find_levels(morph_growth *growth, const survey *seen, const double *threshold) {
     for (int k = 0; k < growth->phases; k++) {
@@ -161,6 +143,28 @@ static bool find_levels(morph_growth *growth, const survey *seen, const double *
         growth->level[k] = morph_select_share(seen->scratch, count, 0.5);
     }
     return true;
+}
+
+/* Away from the edges, and without the noise, the peaks of the phases stand apart. False if a phase
+ * is too thin to have a peak there, so that another is split. */
+static bool rethink_levels(morph_growth *growth, const survey *seen) {
+    const int64_t count =
+        gather(growth, seen, -INFINITY, INFINITY, slope_for(seen, LEVEL_SLOPE, seen->range));
+    morph_bins bins = {.origin = seen->least, .width = seen->range / (MORPH_BINS - 1.0)};
+    for (int64_t n = 0; n < count; n++)
+        bins.voxels[(int)fmin(fmax((seen->scratch[n] - bins.origin) / bins.width + 0.5, 0),
+                              MORPH_BINS - 1)]++;
+    int bin[MORPH_MAX_THRESHOLDS];
+    double threshold[MORPH_MAX_THRESHOLDS] = {0};
+    morph_error *too_few = morph_threshold_multilevel(&bins, growth->phases - 1, bin);
+    bool apart = !too_few;
+    morph_error_free(too_few);
+    for (int k = 0; k + 1 < growth->phases && apart; k++)
+        threshold[k] = bins.origin + (bin[k] + 0.5) * bins.width;
+    apart = apart && find_levels(growth, seen, threshold);
+    for (int k = 1; k < growth->phases && apart; k++)
+        apart = growth->level[k] - growth->level[k - 1] > 0.25 * seen->range / (growth->phases - 1);
+    return apart;
 }
 
 static int nearest_phase(const morph_growth *growth, float value) {
@@ -194,6 +198,8 @@ static void place_edges(const morph_growth *growth) {
     for (int64_t i = 0; i < growth->voxels; i++) {
         const float value = growth->work[i];
         const int flooded = growth->phase[i], own = nearest_phase(growth, value);
+        if (flooded & MORPH_GROW_GHOST && growth->coated)
+            growth->coated[i] = (uint8_t)(flooded & ~MORPH_GROW_OPEN);
         if (flooded & MORPH_GROW_GHOST)
             growth->phase[i] &= (uint8_t)~MORPH_GROW_OPEN;
         else if (own == 0 || own == growth->phases - 1 || flooded == own ||
@@ -213,7 +219,7 @@ static morph_error *no_seeds(const char *name) {
                       name);
 }
 
-static morph_error *grow_from_seeds(morph_growth *growth, morph_segment_options *options,
+static morph_error *grow_from_seeds(morph_growth *growth, const morph_segment_options *options,
                                     bool rethink, const char *name) {
     morph_pool pool = {0};
     survey seen = {.slope = MORPH_NEW(&pool, uint8_t, growth->voxels),
@@ -228,11 +234,13 @@ static morph_error *grow_from_seeds(morph_growth *growth, morph_segment_options 
     }
     if (!error) {
         find_slopes(growth, &seen);
-        if (rethink)
-            rethink_thresholds(growth, &seen, options);
-        error = find_levels(growth, &seen, options->threshold) ? NULL : no_seeds(name);
+        if (!(rethink && rethink_levels(growth, &seen)) &&
+            !find_levels(growth, &seen, options->threshold))
+            error = no_seeds(name);
     }
     if (!error) {
+        for (int64_t i = 0; i < growth->voxels && growth->coated; i++)
+            growth->coated[i] = (uint8_t)nearest_phase(growth, growth->work[i]);
         sharpen(growth, planes);
         find_slopes(growth, &seen);
         sow(growth, &seen);
@@ -269,7 +277,7 @@ morph_error *morph_slices_grow(morph_slices **slices, morph_segment_options *opt
                                const morph_progress *progress) {
     const morph_header header = morph_header_grey(&(*slices)->header);
     bool rising = options->count >= 1 && options->count <= MORPH_MAX_THRESHOLDS;
-    for (int k = 1; k < options->count && rising && !rethink; k++)
+    for (int k = 1; k < options->count && rising; k++)
         rising = options->threshold[k] > options->threshold[k - 1];
     if (!rising)
         return morph_fail(MORPH_BAD_USAGE, "give 1 to %d thresholds, each above the one before",
@@ -281,12 +289,13 @@ morph_error *morph_slices_grow(morph_slices **slices, morph_segment_options *opt
     morph_pool pool = {0};
     morph_error *error = morph_slices_require_scalar(*slices);
     if (!error)
-        error = morph_memory_require(12 * (double)growth.voxels, "growing the phases");
+        error = morph_memory_require(13 * (double)growth.voxels, "growing the phases");
     if (!error)
         error = morph_volume_create(&header, &growth.scan);
     if (!error) {
         growth.work = MORPH_NEW(&pool, float, growth.voxels);
         growth.phase = MORPH_NEW(&pool, uint8_t, growth.voxels);
+        growth.coated = growth.phases > 2 ? MORPH_NEW(&pool, uint8_t, growth.voxels) : NULL;
         error = morph_pool_check(&pool);
     }
     if (!error)

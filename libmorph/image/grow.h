@@ -12,7 +12,7 @@
  * say which seeds are whose, unless `rethink` lets multi-level Otsu choose them from the seeds.
  * Voxels that are outside the mask or not finite take no part, and stay as they are.
  *
- * This takes every slice before it returns, and holds about 12 bytes for each voxel. */
+ * This takes every slice before it returns, and holds about 13 bytes for each voxel. */
 MORPH_MUST_USE morph_error *morph_slices_grow(morph_slices **slices, morph_segment_options *options,
                                               bool rethink, const morph_progress *progress);
 

@@ -14,6 +14,7 @@ typedef struct {
     int64_t size[3], voxels;
     float *work; /* a value for each voxel */
     uint8_t *phase;
+    uint8_t *coated; /* the phases by value alone, with every film; NULL for two phases */
     int phases;
     float level[MORPH_MAX_THRESHOLDS + 1];
     const morph_progress *progress;
@@ -23,7 +24,8 @@ typedef struct {
  * `height`: the watershed from markers (Meyer 1992). Voxels that none reaches stay OPEN. */
 MORPH_MUST_USE morph_error *morph_grow_flood(const morph_growth *growth, const uint8_t *height);
 
-/* Moves the fronts between the phases, and refines their levels. */
+/* Moves the fronts between the phases, and refines their levels. It starts from the coated phases
+ * instead if they explain the scan much better, as they do if the films are real. */
 MORPH_MUST_USE morph_error *morph_grow_settle(morph_growth *growth);
 
 #endif

@@ -17,11 +17,12 @@
 enum { SWEEPS = 4, MOST_REACH = 10, TRIAL_VOXELS = 1 << 19, PHASES = MORPH_MAX_THRESHOLDS + 1 };
 
 static const double LEAST_BLUR = 0.25, MOST_BLUR = 3;
+/* Below this contrast, in deviations of the noise, single voxels say too little to move a front. */
+static const double FAINTEST = 3;
 
 /* Over the voxels that take part. */
 typedef struct {
     const morph_growth *growth;
-    morph_box box;
     double count, squares;
 } misfit;
 
@@ -29,11 +30,13 @@ typedef struct {
     int reach[3];
     float kernel[2 * MOST_REACH + 1], own; /* of G G along an axis, and its centre in all */
     float per_variance, tension;
+    /* Over the voxels of one phase that were seen to touch another: by how much they did. */
+    double exposure[PHASES][PHASES], exposed[PHASES][PHASES];
+    float bulge[PHASES][PHASES];
 } settling;
 
 static int64_t row_of(const misfit *fit, int64_t y, int64_t z) {
-    const int64_t *size = fit->growth->size, *from = fit->box.from;
-    return ((from[2] + z) * size[1] + from[1] + y) * size[0] + from[0];
+    return (z * fit->growth->size[1] + y) * fit->growth->size[0];
 }
 
 static morph_error *paint_levels(morph_slices *slices, int64_t z, void *slice) {
@@ -72,11 +75,10 @@ static morph_error *subtract_model(morph_slices *slices, int64_t z, void *slice)
     return error;
 }
 
-/* Sums the misfit in the box, and stores the pull if asked. */
+/* Sums the misfit, and stores the pull if asked. */
 static morph_error *compare(misfit *fit, double blur, float *pull) {
-    const morph_box *box = &fit->box;
-    const morph_header header = morph_header_make(
-        box->to[0] - box->from[0], box->to[1] - box->from[1], box->to[2] - box->from[2], MORPH_F32);
+    const int64_t *size = fit->growth->size;
+    const morph_header header = morph_header_make(size[0], size[1], size[2], MORPH_F32);
     const double sigma[] = {blur, blur, blur};
     // NOLINTNEXTLINE(bugprone-sizeof-expression)
     morph_operation operation = {&header, paint_levels, &fit, sizeof fit, {0}};
@@ -128,7 +130,7 @@ static morph_box trial_box(const morph_growth *growth) {
 /* The blur that fits best, by golden sections. */
 static morph_error *find_blur(const morph_growth *growth, double *blur) {
     const double golden = (sqrt(5) - 1) / 2;
-    misfit fit = {.growth = growth, .box = trial_box(growth)};
+    misfit fit = {.growth = growth};
     double from = LEAST_BLUR, to = MOST_BLUR;
     *blur = from + (1 - golden) * (to - from);
     morph_error *error = compare(&fit, *blur, NULL);
@@ -204,7 +206,7 @@ MORPH_VECTORIZED static void spread_change(const morph_growth *growth, const set
 }
 
 /* `rows` are the nine round the voxel's own, or NULL beyond the box. */
-static int best_phase(const morph_growth *growth, const settling *how, const uint8_t *const rows[9],
+static int best_phase(const morph_growth *growth, settling *how, const uint8_t *const rows[9],
                       int64_t x, float pull) {
     static const float nearness[] = {0, 1, 1 / 2.0F, 1 / 3.0F};
     const float per_contrast = 1 / (growth->level[growth->phases - 1] - growth->level[0]);
@@ -225,14 +227,18 @@ static int best_phase(const morph_growth *growth, const settling *how, const uin
         const float change = (growth->level[k] - growth->level[own]) * per_contrast;
         const float gain =
             change * (pull * per_contrast - change * how->own / 2) * how->per_variance +
-            how->tension * (touching[k] - touching[own]);
+            how->tension * (touching[k] - touching[own] - how->bulge[own][k]);
+        if (touching[k] >= 1) {
+            how->exposure[own][k] += touching[k] - touching[own];
+            how->exposed[own][k]++;
+        }
         best = gain > most ? k : best;
         most = gain > most ? gain : most;
     }
     return best;
 }
 
-static void sweep_row(const morph_growth *growth, const settling *how, int64_t y, int64_t z) {
+static void sweep_row(const morph_growth *growth, settling *how, int64_t y, int64_t z) {
     const int64_t *size = growth->size, start = (z * size[1] + y) * size[0];
     uint8_t *phase = growth->phase + start;
     const uint8_t *rows[9], *facing[4];
@@ -257,23 +263,81 @@ static void sweep_row(const morph_growth *growth, const settling *how, int64_t y
     }
 }
 
-morph_error *morph_grow_settle(morph_growth *growth) {
+/* Tension alone would shrink whichever phase bulges. So only the curvature beyond the mean of all
+ * fronts between two phases counts. */
+static void find_bulges(settling *how, int phases) {
+    for (int a = 0; a < phases; a++)
+        for (int b = 0; b < phases; b++)
+            if (how->exposed[a][b] > 100 && how->exposed[b][a] > 100)
+                how->bulge[a][b] = (float)(how->exposure[a][b] / how->exposed[a][b] -
+                                           how->exposure[b][a] / how->exposed[b][a]) /
+                                   2;
+}
+
+static morph_error *settle(morph_growth *growth, double blur, int sweeps) {
     const int64_t *size = growth->size;
-    misfit fit = {.growth = growth, .box.to = {size[0], size[1], size[2]}};
-    double blur;
-    morph_error *error = find_blur(growth, &blur);
+    misfit fit = {.growth = growth};
     settling how = make_settling(growth, blur);
-    for (int sweep = 1; sweep <= SWEEPS && !error; sweep++) {
+    for (int sweep = 1; sweep <= sweeps; sweep++) {
         float shift[PHASES] = {0};
-        error = compare(&fit, blur, growth->work);
+        morph_error *error = compare(&fit, blur, growth->work);
         if (error)
-            break;
+            return error;
         update_model(growth, &fit, &how, shift);
-        for (int64_t row = 0; row < size[1] * size[2]; row++)
+        if (pow(growth->level[growth->phases - 1] - growth->level[0], 2) * fit.count <
+            FAINTEST * FAINTEST * fit.squares)
+            break;
+        for (int64_t row = 0; row < size[1] * size[2]; row++) {
             sweep_row(growth, &how, row % size[1], row / size[1]);
+            if (row % 16 == 0)
+                find_bulges(&how, growth->phases);
+        }
         for (int k = 0; k < growth->phases; k++)
             growth->level[k] += shift[k];
-        morph_progress_report(growth->progress, "fronts", (double)sweep / SWEEPS, NAN);
+        morph_progress_report(growth->progress, "fronts", (double)sweep / sweeps, NAN);
     }
+    return NULL;
+}
+
+/* The blur that suits these phases within the box, and the misfit left once they have settled. */
+static morph_error *try_start(const morph_growth *growth, const morph_box *box,
+                              const uint8_t *start, double *blur, double *squares) {
+    morph_growth part = {.phases = growth->phases, .work = growth->work};
+    const morph_volume phases = {
+        .header = morph_header_make(growth->size[0], growth->size[1], growth->size[2], MORPH_U8),
+        .data = (void *)start};
+    morph_volume cut = {0};
+    morph_error *error = morph_volume_crop(&growth->scan, box, &part.scan);
+    if (!error)
+        error = morph_volume_crop(&phases, box, &cut);
+    memcpy(part.level, growth->level, sizeof part.level);
+    memcpy(part.size, cut.header.size, sizeof part.size);
+    part.voxels = morph_header_voxels(&cut.header);
+    part.phase = cut.data;
+    misfit fit = {.growth = &part};
+    if (!error)
+        error = find_blur(&part, blur);
+    if (!error && growth->phases > 2)
+        error = settle(&part, *blur, SWEEPS);
+    if (!error)
+        error = compare(&fit, *blur, NULL);
+    *squares = fit.squares;
+    morph_volume_release(&cut);
+    morph_volume_release(&part.scan);
     return error;
+}
+
+morph_error *morph_grow_settle(morph_growth *growth) {
+    const morph_box box = trial_box(growth);
+    double blur = 1, squares = 0, coated_blur = 1, coated_squares = INFINITY;
+    morph_error *error = try_start(growth, &box, growth->phase, &blur, &squares);
+    if (!error && growth->phases > 2)
+        error = try_start(growth, &box, growth->coated, &coated_blur, &coated_squares);
+    if (error)
+        return error;
+    if (coated_squares < 0.7 * squares) {
+        growth->phase = growth->coated;
+        blur = coated_blur;
+    }
+    return settle(growth, blur, SWEEPS);
 }
