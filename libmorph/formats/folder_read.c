@@ -105,7 +105,7 @@ static morph_error *open_slice(const morph_reader *reader, const folder *files, 
                                morph_reader **slice) {
     char path[PATH_MAX + NAME_MAX];
     snprintf(path, sizeof path, "%s%s", files->prefix, files->slices.names[z]);
-    morph_error *error = morph_reader_open(path, &reader->options, slice);
+    morph_error *error = morph_reader_open_slice(path, &reader->options, slice);
     if (error || (*slice)->header.size[2] == 1)
         return error;
     return morph_fail(MORPH_BAD_DATA, "'%s' is a stack, not a slice; name that file itself",
@@ -139,6 +139,22 @@ static morph_error *read_slice(const morph_reader *reader, morph_worker *worker,
     return error;
 }
 
+static morph_error *read_colours(const morph_reader *reader, morph_worker *worker, int64_t z,
+                                 void *pixels) {
+    (void)worker;
+    const folder *files = reader->source.state;
+    morph_reader *slice = NULL;
+    morph_error *error = open_slice(reader, files, z, &slice);
+    if (!error)
+        error = check_alike(&reader->header, &slice->header, &files->slices, z);
+    if (!error)
+        error = slice->source.read_colours && slice->stored_components == 1
+                    ? slice->source.read_colours(slice, slice->workers, 0, pixels)
+                    : morph_colour_refusal(3);
+    morph_reader_close(slice);
+    return error;
+}
+
 static morph_error *describe(morph_reader *reader, folder *files) {
     morph_reader *first = NULL;
     morph_error *error = open_slice(reader, files, 0, &first);
@@ -150,6 +166,8 @@ static morph_error *describe(morph_reader *reader, folder *files) {
         reader->times = reader->options.time;
         reader->source =
             (morph_source){.read = read_slice, .state = files, .concurrent = true, .costly = true};
+        reader->source.read_colours = read_colours;
+        reader->in_colour = first->in_colour;
         take_scale(reader, files, first);
     }
     morph_reader_close(first);

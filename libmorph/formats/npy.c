@@ -10,6 +10,9 @@
 
 enum { MAGIC_BYTES = 6, LONGEST_HEADER = 65535, ALIGNMENT = 64, BAND = 64 };
 
+/* A Python comment, which keeps a narrow volume from being read back as a picture. */
+static const char NO_PICTURE[] = " # no colours";
+
 static morph_error *read_exactly(morph_reader *reader, void *bytes, int64_t wanted) {
     int64_t count;
     morph_error *error = morph_input_read(reader->input, bytes, wanted, &count);
@@ -123,6 +126,14 @@ static morph_error *open_fortran(morph_reader *reader, const morph_layout *layou
     return error;
 }
 
+static morph_error *open_voxels(morph_reader *reader, const char *order,
+                                const morph_layout *layout) {
+    if (strncmp(order, "True", 4) == 0)
+        return open_fortran(reader, layout);
+    return strncmp(order, "False", 5) == 0 ? morph_layout_open(reader, layout)
+                                           : morph_field_invalid("fortran_order", order);
+}
+
 morph_error *morph_npy_open(morph_reader *reader) {
     char text[LONGEST_HEADER + 1];
     morph_layout layout = {0};
@@ -131,13 +142,21 @@ morph_error *morph_npy_open(morph_reader *reader) {
         error = take_type(value_of(text, "descr"), &layout);
     if (!error)
         error = take_shape(value_of(text, "shape"), &reader->header);
+    if (!error)
+        error = morph_samples_type(layout.samples, &reader->header.type);
     if (error)
         return error;
-    const char *order = value_of(text, "fortran_order");
-    if (strncmp(order, "True", 4) == 0)
-        return open_fortran(reader, &layout);
-    return strncmp(order, "False", 5) == 0 ? morph_layout_open(reader, &layout)
-                                           : morph_field_invalid("fortran_order", order);
+    const char *descr = value_of(text, "descr");
+    const bool boolean = descr[*descr && strchr("<>|=", *descr)] == 'b';
+    const bool picture = morph_npy_may_be_picture(&reader->header) && !boolean &&
+                         !reader->options.as_slices && !strstr(text, NO_PICTURE);
+    if (picture && reader->header.components > 1)
+        error = morph_input_spool(&reader->pool, &reader->input);
+    if (!error)
+        error = open_voxels(reader, value_of(text, "fortran_order"), &layout);
+    if (!error && boolean)
+        error = morph_header_set_note(&reader->header, "boolean", "True is 1");
+    return error || !picture ? error : morph_npy_find_picture(reader);
 }
 
 morph_error *morph_npy_write_head(FILE *file, const morph_header *header, const char *data_name) {
@@ -150,7 +169,8 @@ morph_error *morph_npy_write_head(FILE *file, const morph_header *header, const 
                       header->size[1], header->size[0]);
     if (header->components > 1)
         morph_text_append(text, sizeof text, ", %d", header->components);
-    morph_text_append(text, sizeof text, "), }");
+    morph_text_append(text, sizeof text, "), }%s",
+                      morph_npy_may_be_picture(header) ? NO_PICTURE : "");
     const int before = MAGIC_BYTES + 4;
     const int length = (before + (int)strlen(text) + ALIGNMENT) / ALIGNMENT * ALIGNMENT - before;
     fprintf(file, "\x93NUMPY%c%c%c%c%-*s\n", 1, 0, length % 256, length / 256, length - 1, text);

@@ -47,8 +47,10 @@ morph_error *morph_raw_open(morph_reader *reader) {
     if (!text)
         return morph_pool_check(&reader->pool);
     morph_layout layout = {.user_defined = true};
-    if (parse_description(text, reader->header.size, &layout))
-        return morph_layout_open(reader, &layout);
+    if (parse_description(text, reader->header.size, &layout)) {
+        morph_error *error = morph_layout_open(reader, &layout);
+        return error ? error : morph_raw_check_order(reader, &layout);
+    }
     return morph_fail(MORPH_BAD_USAGE,
                       "--raw '%s' is not understood; write NXxNYxNZ:TYPE[:be][:skip=N], where TYPE "
                       "is u8, i8, u16, i16, u32, i32, f32 or f64",

@@ -42,8 +42,8 @@ static morph_error *settle(morph_reader *reader) {
     return error ? error : morph_pool_check(&reader->pool);
 }
 
-morph_error *morph_reader_adopt(int descriptor, const char *path, const morph_read_options *options,
-                                morph_reader **reader) {
+static morph_error *adopt(int descriptor, const char *path, const morph_read_options *options,
+                          bool is_slice, morph_reader **reader) {
     morph_pool pool = {0};
     morph_reader *made = *reader = MORPH_NEW(&pool, morph_reader, 1);
     if (!made) {
@@ -60,12 +60,19 @@ morph_error *morph_reader_adopt(int descriptor, const char *path, const morph_re
         error = morph_detect_and_open(made);
     if (!error)
         error = settle(made);
+    if (!error && !is_slice)
+        error = morph_colours_settle(made);
     if (!error)
         return NULL;
     error = morph_error_context(error, "%s", made->name);
     morph_reader_close(made);
     *reader = NULL;
     return error;
+}
+
+morph_error *morph_reader_adopt(int descriptor, const char *path, const morph_read_options *options,
+                                morph_reader **reader) {
+    return adopt(descriptor, path, options, false, reader);
 }
 
 /* A name with wildcards stands for some of the slices in its folder. */
@@ -79,18 +86,28 @@ static int open_path(const char *path) {
     return open(folder, O_RDONLY | O_CLOEXEC);
 }
 
-morph_error *morph_reader_open(const char *path, const morph_read_options *options,
-                               morph_reader **reader) {
+static morph_error *open_reader(const char *path, const morph_read_options *options, bool is_slice,
+                                morph_reader **reader) {
     *reader = NULL;
     if (path && strcmp(path, "-") == 0)
         path = NULL;
     const int descriptor = path ? open_path(path) : fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3);
     if (descriptor >= 0)
-        return morph_reader_adopt(descriptor, path, options, reader);
+        return adopt(descriptor, path, options, is_slice, reader);
     if (path && errno == ENOENT)
         return morph_fail(MORPH_BAD_DATA, "%s: there is no such file or folder; check the name",
                           path);
     return morph_fail_errno("%s: cannot open", path ? path : "standard input");
+}
+
+morph_error *morph_reader_open(const char *path, const morph_read_options *options,
+                               morph_reader **reader) {
+    return open_reader(path, options, false, reader);
+}
+
+morph_error *morph_reader_open_slice(const char *path, const morph_read_options *options,
+                                     morph_reader **reader) {
+    return open_reader(path, options, true, reader);
 }
 
 const morph_header *morph_reader_header(const morph_reader *reader) {

@@ -12,13 +12,14 @@ typedef struct {
     double voxel_size[3]; /* metres; overrides the file's unless 0 */
     int64_t channel;      /* of a colour image, hyperstack or field, from 1; 0 if not chosen */
     int64_t time;         /* of a hyperstack, likewise */
-    bool as_slices;       /* every page of a TIFF is a slice, whatever its description says */
+    bool as_slices;       /* every page of a TIFF is a slice, and no axis of an array is colour */
 } morph_read_options;
 
 typedef struct morph_reader morph_reader;
 
 /* Opens a file, a folder of slices or a pattern of them ("grey_*.tif");
- * NULL or "-" is standard input. `options` may be NULL. */
+ * NULL or "-" is standard input. `options` may be NULL. A picture in a few colours gives labels
+ * that are named for them. A boolean array gets the note "boolean". */
 MORPH_MUST_USE morph_error *morph_reader_open(const char *path, const morph_read_options *options,
                                               morph_reader **reader);
 

@@ -22,6 +22,9 @@ typedef struct {
     /* These two may be NULL. `finish` reads a stream to its end and checks its length. */
     morph_error *(*finish)(const morph_reader *reader);
     void (*release)(morph_worker *worker);
+    /* Reads red, green and blue of each pixel together, or all stored components; may be NULL. */
+    morph_error *(*read_colours)(const morph_reader *reader, morph_worker *worker, int64_t z,
+                                 void *pixels);
     void *state;
     bool concurrent; /* any slice can be read at any time, by several threads */
     bool costly;     /* reading a slice takes much longer than copying it */
@@ -38,6 +41,7 @@ struct morph_reader {
     int stored_components;   /* in what the source reads, of which `header` may show one */
     int64_t channels, times; /* how many the source has to choose from; 0 means 1 */
     bool spacing_assumed;    /* a 2D image gave no distance to the next slice */
+    bool in_colour;          /* the source is concurrent, and its colours may be labels */
     int64_t next, run;       /* the next slice; how many before it were taken in order */
     struct {
         char *slices;
@@ -63,6 +67,10 @@ MORPH_MUST_USE morph_error *morph_reader_adopt(int descriptor, const char *path,
                                                const morph_read_options *options,
                                                morph_reader **reader);
 
+/* morph_reader_open() for a slice of a folder, whose colours are left as they are. */
+MORPH_MUST_USE morph_error *
+morph_reader_open_slice(const char *path, const morph_read_options *options, morph_reader **reader);
+
 MORPH_PRINTF(2, 3) void morph_reader_warn(morph_reader *reader, const char *format, ...);
 
 /* The same for a doubt about the voxel size, which is moot if the user gave one. */
@@ -86,6 +94,23 @@ MORPH_MUST_USE morph_error *morph_reader_hold(morph_reader *reader, char **voxel
 /* The error for colour that is not grey. */
 MORPH_MUST_USE morph_error *morph_colour_refusal(int channels);
 
+typedef struct {
+    const void *values; /* the 3 or 4 samples of a pixel lie together */
+    morph_type type;
+    int64_t count;
+    int samples;
+} morph_pixels;
+
+bool morph_colours_are_few(morph_pixels pixels);
+
+/* Makes labels of a source in a few colours, or warns if the chosen channel merges some. */
+morph_opener morph_colours_settle;
+
+/* Whether an array of this shape and type could be a picture or a stack of them; and, once it is
+ * open, making it one if its values agree. */
+bool morph_npy_may_be_picture(const morph_header *header);
+morph_opener morph_npy_find_picture;
+
 /* Voxels that lie one after another in the input, x fastest. */
 typedef struct {
     morph_samples samples;
@@ -97,6 +122,9 @@ typedef struct {
 
 /* Sets the source and the header's type. The header's size and components must be set. */
 MORPH_MUST_USE morph_error *morph_layout_open(morph_reader *reader, const morph_layout *layout);
+
+/* Warns if raw voxels fit together better with their sizes in another order. */
+MORPH_MUST_USE morph_error *morph_raw_check_order(morph_reader *reader, const morph_layout *layout);
 
 /* The error for raw input of `length` bytes after its skip, which suggests sizes that fit. A
  * header of size 0 stands for input that was not described at all. */

@@ -97,6 +97,22 @@ static morph_error *read_slice(const morph_reader *reader, morph_worker *worker,
                       : read_grey(reader, view, index, slice));
 }
 
+static morph_error *read_colours(const morph_reader *reader, morph_worker *worker, int64_t z,
+                                 void *pixels) {
+    const tiff_file *file = reader->source.state;
+    const int64_t index = file->first_page + z * file->stride[MORPH_STACK_Z];
+    const size_t size = morph_type_size(reader->header.type);
+    morph_tiff *view;
+    morph_error *error = morph_tiff_view(reader->input, worker, &view);
+    if (!error && !view->plane && !(view->plane = MORPH_NEW(view->pool, char, file->page_bytes)))
+        return morph_pool_check(view->pool);
+    for (int sample = 0; sample < 3 && !error; sample++)
+        if (!(error = read_sample(reader, view, index, sample, view->plane)))
+            morph_copy_strided(view->plane, 1, (char *)pixels + (size_t)sample * size, 3, size,
+                               file->page.width * file->page.height);
+    return error;
+}
+
 static morph_error *check_alike(const morph_tiff_page *first, const morph_tiff_page *page,
                                 int64_t index) {
     if (page->width != first->width || page->height != first->height)
@@ -307,6 +323,8 @@ morph_error *morph_tiff_open(morph_reader *reader) {
     if (error)
         return error;
     choose_pages(reader, file, &stack);
+    reader->in_colour = file->page.colours == 3 && !stack.is_vector;
+    reader->source.read_colours = reader->in_colour ? read_colours : NULL;
     reader->source.costly = !is_plain(view->tiff, &file->page);
     morph_tiff_take_scale(reader, view->tiff, &stack);
     if (stack.value_shift != 0)

@@ -206,6 +206,7 @@ morph_header morph_header_grey(const morph_header *source) {
     header.type = MORPH_F32;
     morph_header_drop_notes(&header, "phase_");
     morph_header_drop_notes(&header, "threshold");
+    morph_header_drop_notes(&header, "boolean");
     return header;
 }
 

@@ -47,15 +47,26 @@ int64_t morph_header_slice_bytes(const morph_header *header) {
            (int64_t)morph_type_size(header->type);
 }
 
+double morph_header_voxel_stretch(const morph_header *header) {
+    double least = header->voxel_size[0], most = least;
+    for (int axis = 1; axis < morph_header_dimensions(header); axis++) {
+        least = fmin(least, header->voxel_size[axis]);
+        most = fmax(most, header->voxel_size[axis]);
+    }
+    return most > least ? most / least - 1 : 0;
+}
+
 morph_error *morph_header_cubic_voxel(const morph_header *header, double *edge) {
-    const double *size = header->voxel_size;
+    const double *size = header->voxel_size, stretch = morph_header_voxel_stretch(header);
     *edge = size[0];
-    for (int axis = 1; axis < morph_header_dimensions(header); axis++)
-        if (fabs(size[axis] - size[0]) > 1e-3 * size[0])
-            return morph_fail(MORPH_BAD_DATA,
-                              "the voxels are not cubic (%g x %g x %g um); make them so with "
-                              "morph-resample --cubic, or correct the size with --voxel",
-                              size[0] * 1e6, size[1] * 1e6, size[2] * 1e6);
+    if (stretch > MORPH_NEARLY_CUBIC)
+        return morph_fail(MORPH_BAD_DATA,
+                          "the voxels are not cubic (%g x %g x %g um); make them so with "
+                          "morph-resample --cubic, or correct the size with --voxel",
+                          size[0] * 1e6, size[1] * 1e6, size[2] * 1e6);
+    if (stretch > MORPH_CUBIC)
+        *edge = morph_header_dimensions(header) == 3 ? cbrt(size[0] * size[1] * size[2])
+                                                     : sqrt(size[0] * size[1]);
     return NULL;
 }
 

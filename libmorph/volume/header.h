@@ -58,13 +58,21 @@ static inline int morph_header_dimensions(const morph_header *header) {
 }
 int64_t morph_header_slice_bytes(const morph_header *header);
 
-/* The edge of a voxel in metres, or 0 if unknown. Fails, naming the remedy, if the edges differ by
- * more than 0.1 %. The page spacing of a 2D image is ignored. */
+/* By what share a voxel's longest edge exceeds its shortest. The page spacing of a 2D image is
+ * ignored. */
+double morph_header_voxel_stretch(const morph_header *header);
+#define MORPH_CUBIC 1.001e-3
+#define MORPH_NEARLY_CUBIC 2.001e-2
+
+/* The edge of a voxel in metres, or 0 if unknown. A voxel that is only nearly cubic counts as the
+ * cube of its volume, which deserves a word to the user. Fails, naming the remedy, for any other.
+ */
 MORPH_MUST_USE morph_error *morph_header_cubic_voxel(const morph_header *header, double *edge);
 
 /* Notes are the `key:=value` lines of the stream. Keys are unique. The toolkit writes
  *   phase_<label>   the name of that stored value; a volume with any such note holds labels
  *   threshold       the grey levels at which it was segmented
+ *   boolean         the values were False and True
  *   quantity, unit  what a field holds
  *   command_<n>     the commands that made it, from 1. */
 

@@ -42,7 +42,7 @@ fixed.mhd 256,256,1 -2 217
 TABLE
     assert_info '.size == [115,166,131] and .voxel_size == [1.366e-3,1.366e-3,2.5e-3]' \
         "$files/3DCT_lung_followup_segmentation.mha"
-    assert_fails 1 --channel morph-info "$files/BigTIFFMotorola.tif"
+    assert_info '[.labels[].name] == ["black", "blue", "rgb_0_128_0", "red", "white"]' "$files/BigTIFFMotorola.tif"
     assert_fails 1 --channel morph-info "$files/shapes_lzw_tiled.tif"
     assert_fails 1 --frame morph-info "$files/4D-series.ome.tif"
     assert_info '.size[2] == 5' --frame 7 "$files/4D-series.ome.tif"

@@ -79,6 +79,9 @@ morph_reader *cli_open_input(void);
 void cli_read_volume(morph_volume *volume);
 void cli_read_labels(morph_labels *labels);
 
+/* Says so if the voxels are only nearly cubic. cli_read_labels() does this itself. */
+void cli_check_cubic(const morph_header *header);
+
 /* Warns if the pore of these phases, of a volume with this header, looks like a stray label. */
 void cli_check_pore(const morph_phases *phases, const morph_header *header);
 

@@ -7,6 +7,26 @@
 #include <string.h>
 #include <unistd.h>
 
+static void check_boolean(const morph_header *header) {
+    if (morph_header_note(header, "boolean") && !morph_header_names_phases(header) &&
+        !cli.labels.pore && !cli_given("--bright-pores"))
+        cli_warn("%s: this is a boolean array, and False is taken for the pore, but in Python True "
+                 "usually means pore; give --pore 1 if it does here, and --pore 0 if not",
+                 cli.input_name);
+}
+
+void cli_check_cubic(const morph_header *header) {
+    const double stretch = morph_header_voxel_stretch(header);
+    double edge;
+    if (stretch <= MORPH_CUBIC || stretch > MORPH_NEARLY_CUBIC)
+        return;
+    cli_check_input(morph_header_cubic_voxel(header, &edge));
+    cli_warn(
+        "%s: the edges of a voxel differ by %.2g %%, so it is taken for a cube of %.5g um, and "
+        "what depends on it may be off by twice that; to avoid this, use morph-resample --cubic",
+        cli.input_name, 100 * stretch, edge * 1e6);
+}
+
 morph_reader *cli_open_input(void) {
     if (!cli.input && isatty(STDIN_FILENO))
         cli_usage_error("there is no input; name a file or pipe a volume in, or see --help");
@@ -15,6 +35,7 @@ morph_reader *cli_open_input(void) {
     const char *warning;
     for (int i = 0; (warning = morph_reader_warning(reader, i)); i++)
         cli_warn("%s: %s", cli.input_name, warning);
+    check_boolean(morph_reader_header(reader));
     cli_read_mask(morph_reader_header(reader));
     return reader;
 }
@@ -36,6 +57,7 @@ void cli_read_labels(morph_labels *labels) {
     cli_read_volume(&volume);
     cli_check_input(morph_labels_from_volume(&volume, &cli.labels, labels));
     cli_check_pore(&labels->phases, &labels->volume.header);
+    cli_check_cubic(&labels->volume.header);
     cli_check_labels(labels);
 }
 

@@ -141,6 +141,7 @@ void cli_ranks_read_labels(morph_labels *labels, cli_conducts *conducts) {
         int64_t range[2];
         count_phases(&r, team, &labels->phases);
         cli_check_pore(&labels->phases, r.header);
+        cli_check_cubic(r.header);
         balance(&r, team, &labels->phases, conducts, range);
         morph_header slab = *r.header;
         slab.type = MORPH_U8;
