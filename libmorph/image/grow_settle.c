@@ -184,30 +184,43 @@ static void update_model(morph_growth *growth, const misfit *fit, settling *how,
     how->per_variance = (float)(contrast * contrast / fmax(variance, pow(0.005 * contrast, 2)));
 }
 
+/* How a change at `at` along an axis moves the pull at `there`, with its mirror images. */
+static inline float influence(const morph_growth *growth, const settling *how, int axis, int64_t at,
+                              int64_t there) {
+    const int64_t size = growth->size[axis], before = at + there + 1, after = 2 * size - before;
+    const float *kernel = how->kernel + MOST_REACH;
+    if (size == 1)
+        return 1;
+    return kernel[there - at] + (before <= MOST_REACH ? kernel[before] : 0) +
+           (after <= MOST_REACH ? kernel[after] : 0);
+}
+
 MORPH_VECTORIZED static void spread_change(const morph_growth *growth, const settling *how,
                                            const int64_t at[3], float change) {
     const int64_t *size = growth->size;
-    const float *kernel = how->kernel + MOST_REACH;
-    int64_t from[3], to[3];
+    int64_t from[3], count[3];
+    float share[3][2 * MOST_REACH + 1];
     for (int axis = 0; axis < 3; axis++) {
-        from[axis] = at[axis] < how->reach[axis] ? -at[axis] : -how->reach[axis];
-        to[axis] =
-            at[axis] + how->reach[axis] < size[axis] ? how->reach[axis] : size[axis] - 1 - at[axis];
+        const int64_t to = at[axis] + how->reach[axis] + 1;
+        from[axis] = at[axis] > how->reach[axis] ? at[axis] - how->reach[axis] : 0;
+        count[axis] = (to < size[axis] ? to : size[axis]) - from[axis];
+        for (int64_t k = 0; k < count[axis]; k++)
+            share[axis][k] = influence(growth, how, axis, at[axis], from[axis] + k);
     }
-    for (int64_t k = from[2]; k <= to[2]; k++)
-        for (int64_t j = from[1]; j <= to[1]; j++) {
+    for (int64_t k = 0; k < count[2]; k++)
+        for (int64_t j = 0; j < count[1]; j++) {
             float *restrict pull =
-                growth->work + ((at[2] + k) * size[1] + at[1] + j) * size[0] + at[0];
-            const float share =
-                change * (size[2] > 1 ? kernel[k] : 1) * (size[1] > 1 ? kernel[j] : 1);
-            for (int64_t i = from[0]; i <= to[0]; i++)
-                pull[i] -= share * kernel[i];
+                growth->work + ((from[2] + k) * size[1] + from[1] + j) * size[0] + from[0];
+            const float part = change * share[2][k] * share[1][j];
+            for (int64_t i = 0; i < count[0]; i++)
+                pull[i] -= part * share[0][i];
         }
 }
 
-/* `rows` are the nine round the voxel's own, or NULL beyond the box. */
+/* `rows` are the nine round the voxel's own, or NULL beyond the box. `self` is its influence on
+ * itself. */
 static int best_phase(const morph_growth *growth, settling *how, const uint8_t *const rows[9],
-                      int64_t x, float pull) {
+                      int64_t x, float pull, float self) {
     static const float nearness[] = {0, 1, 1 / 2.0F, 1 / 3.0F};
     const float per_contrast = 1 / (growth->level[growth->phases - 1] - growth->level[0]);
     const int own = rows[4][x];
@@ -225,9 +238,8 @@ static int best_phase(const morph_growth *growth, settling *how, const uint8_t *
     int best = own;
     for (int k = 0; k < growth->phases; k++) {
         const float change = (growth->level[k] - growth->level[own]) * per_contrast;
-        const float gain =
-            change * (pull * per_contrast - change * how->own / 2) * how->per_variance +
-            how->tension * (touching[k] - touching[own] - how->bulge[own][k]);
+        const float gain = change * (pull * per_contrast - change * self / 2) * how->per_variance +
+                           how->tension * (touching[k] - touching[own] - how->bulge[own][k]);
         if (touching[k] >= 1) {
             how->exposure[own][k] += touching[k] - touching[own];
             how->exposed[own][k]++;
@@ -242,6 +254,7 @@ static void sweep_row(const morph_growth *growth, settling *how, int64_t y, int6
     const int64_t *size = growth->size, start = (z * size[1] + y) * size[0];
     uint8_t *phase = growth->phase + start;
     const uint8_t *rows[9], *facing[4];
+    const float across = influence(growth, how, 1, y, y) * influence(growth, how, 2, z, z);
     for (int k = 0; k < 9; k++) {
         const int64_t j = y + k % 3 - 1, page = z + k / 3 - 1;
         const bool within = j >= 0 && j < size[1] && page >= 0 && page < size[2];
@@ -256,7 +269,8 @@ static void sweep_row(const morph_growth *growth, settling *how, int64_t y, int6
                            (own ^ facing[3][x]);
         if (!(unlike & MORPH_GROW_PHASE) || own & MORPH_GROW_GHOST)
             continue;
-        phase[x] = (uint8_t)best_phase(growth, how, rows, x, growth->work[start + x]);
+        phase[x] = (uint8_t)best_phase(growth, how, rows, x, growth->work[start + x],
+                                       across * influence(growth, how, 0, x, x));
         if (phase[x] != own)
             spread_change(growth, how, (int64_t[]){x, y, z},
                           growth->level[phase[x]] - growth->level[own]);
@@ -335,7 +349,7 @@ morph_error *morph_grow_settle(morph_growth *growth) {
         error = try_start(growth, &box, growth->coated, &coated_blur, &coated_squares);
     if (error)
         return error;
-    if (coated_squares < 0.7 * squares) {
+    if (coated_squares < 0.85 * squares) {
         growth->phase = growth->coated;
         blur = coated_blur;
     }

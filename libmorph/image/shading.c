@@ -307,7 +307,9 @@ static morph_error *fit_gain(const shading *fit, double second, bool last) {
     gain->terms = gain->terms > model->level.terms ? gain->terms : model->level.terms;
     evaluate_trend(fit, gain, fit->gain);
     const moments found = moments_of(fit, fit->gain);
-    const bool even = !(found.mean > 0) || (last && found.deviation < 0.02 * found.mean);
+    /* Where the main phase is even, the second must speak for itself. */
+    const double least = fmax(0.02, model->level.terms == 1 ? 1.5 * doubt : 0);
+    const bool even = !(found.mean > 0) || (last && found.deviation < least * found.mean);
     for (int term = 0; term < gain->terms; term++)
         gain->coefficient[term] = even ? term == 0 : gain->coefficient[term] / found.mean;
     gain->terms = even ? 1 : gain->terms;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SPOTS = 1 << 17, MOST_STRAYS = 8, MOST_HULL_SPOTS = 1 << 15 };
+enum { MOST_SPOTS = 1 << 17, MOST_STRAYS = 8, SKIN = 3, MOST_HULL_SPOTS = 1 << 15 };
 
 /* The window makes its planes in order, so this tells which one it is at. */
 static void make_plane(const morph_slices *operation, const void *slice, void *plane) {
@@ -99,13 +99,21 @@ static void choose_normals(morph_hull *hull, bool flat) {
     }
 }
 
+/* The length of a voxel along the normal of a face. */
+static float voxel_along(const morph_spots *spots, int face) {
+    float squares = 0;
+    for (int axis = 0; axis < 3; axis++)
+        squares += powf(2 * spots->hull.normal[face][axis] / (float)spots->size[axis], 2);
+    return sqrtf(squares);
+}
+
 /* The hull of the spots of at least this spread, but for `strays` of them beyond each face. */
 static void wrap(morph_spots *spots, float least_spread, int strays) {
     morph_hull *hull = &spots->hull;
     const int64_t step = spots->count / MOST_HULL_SPOTS | 1;
     choose_normals(hull, spots->size[2] == 1);
     for (int face = 0; face < hull->count; face++) {
-        float farthest[MOST_STRAYS + 1] = {0}, margin = 0;
+        float farthest[MOST_STRAYS + 1] = {0};
         for (int k = 0; k <= strays; k++)
             farthest[k] = -2;
         for (int64_t i = 0; i < spots->count; i += step) {
@@ -118,9 +126,7 @@ static void wrap(morph_spots *spots, float least_spread, int strays) {
                 reach = nearer;
             }
         }
-        for (int axis = 0; axis < 3 && !strays; axis++)
-            margin += 2 * fabsf(hull->normal[face][axis]) / (float)spots->size[axis];
-        hull->extent[face] = farthest[strays] + margin;
+        hull->extent[face] = farthest[strays] + (strays ? 0 : 1.5F * voxel_along(spots, face));
     }
 }
 
@@ -143,25 +149,34 @@ float morph_hull_enter(const morph_hull *hull, float at[3]) {
     return distance;
 }
 
+static bool is_air(const morph_spots *spots, const morph_spot *spot, float middle) {
+    float at[3] = {spot->at[0], spot->at[1], spot->at[2]};
+    return (spot->value <= middle || spot->spread == 0) && morph_hull_enter(&spots->hull, at) > 0;
+}
+
 /* Air has no edges, and need not be as bright as the pores: it goes if it lies outside the hull of
- * the edges. So does padding. */
+ * the edges, or in its SKIN, where it fills the notches. So does padding. */
 static void drop_air(morph_spots *spots, float edge) {
-    int64_t edges = 0, kept = 0, constants = 0;
+    int64_t edges = 0, kept = 0, air = 0, constants = 0;
     for (int64_t i = 0; i < spots->count; i++)
         edges += spots->spot[i].spread >= edge;
     if (edges < 50 + spots->count / 100)
         return;
     const float middle = share_of_values(spots, edge, 0.5);
     wrap(spots, edge, (int)fmin(MOST_STRAYS, 1 + (double)edges / 4000));
-    for (int64_t i = 0; i < spots->count; i++) {
-        const morph_spot spot = spots->spot[i];
-        float at[3] = {spot.at[0], spot.at[1], spot.at[2]};
-        if (spot.spread >= edge || (spot.value > middle && spot.spread > 0) ||
-            morph_hull_enter(&spots->hull, at) == 0)
-            spots->spot[kept++] = spot;
-        else if (spot.spread == 0)
-            spots->scratch[constants++] = spot.value;
-    }
+    for (int64_t i = 0; i < spots->count; i++)
+        if (spots->spot[i].spread < edge && is_air(spots, &spots->spot[i], middle)) {
+            air++;
+            spots->scratch[constants] = spots->spot[i].value;
+            constants += spots->spot[i].spread == 0;
+        }
+    if (air < spots->count / 100)
+        return;
+    for (int face = 0; face < spots->hull.count; face++)
+        spots->hull.extent[face] -= SKIN * voxel_along(spots, face);
+    for (int64_t i = 0; i < spots->count; i++)
+        if (!is_air(spots, &spots->spot[i], middle))
+            spots->spot[kept++] = spots->spot[i];
     const float usual = morph_select_share(spots->scratch, constants, 0.25);
     if (constants > spots->count / 100 &&
         usual == morph_select_share(spots->scratch, constants, 0.75) && usual < middle)

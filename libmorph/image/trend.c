@@ -64,11 +64,12 @@ typedef struct {
 typedef struct {
     int count; /* of all terms, and so the stride of the matrices */
     equations fold[FOLDS], rest;
+    double scatter; /* the error that the scatter within the cells accounts for */
 } fitting;
 
 /* Spots that lie close together count as one, at their centre of weight. */
 typedef struct {
-    double weight, value, at[3];
+    double weight, value, at[3], squares, squared_weight;
 } cell;
 
 static void gather(const morph_spots *spots, const float *values, const float *weights, int side,
@@ -80,6 +81,8 @@ static void gather(const morph_spots *spots, const float *values, const float *w
             index = index * side + (int)((at[axis] + 1) * 0.4999F * (float)side);
         cells[index].weight += weights[i];
         cells[index].value += weights[i] * values[i];
+        cells[index].squares += (double)weights[i] * values[i] * values[i];
+        cells[index].squared_weight += weights[i] * weights[i];
         for (int axis = 0; axis < 3; axis++)
             cells[index].at[axis] += weights[i] * at[axis];
     }
@@ -99,6 +102,8 @@ static void add_cell(const cell *sum, const morph_basis *basis, fitting *fit) {
     morph_add_equation(row, fit->count, sum->value / sum->weight, sum->weight, fold->matrix,
                        fold->right);
     fold->squares += sum->value * sum->value / sum->weight;
+    fit->scatter += (sum->squares - sum->value * sum->value / sum->weight) * sum->squared_weight /
+                    (sum->weight * sum->weight);
 }
 
 /* From all folds but one. A slight penalty calms the terms that the spots hardly fix. */
@@ -145,7 +150,8 @@ static int choose_terms(fitting *fit, const morph_basis *basis, double tolerance
         allowed += tolerance * tolerance * fit->fold[f].matrix[0];
     for (int degree = 0; degree <= MORPH_TREND_DEGREE && price[degree] * allowed < least;
          degree++) {
-        const double cost = price[degree] * (prediction_error(fit, basis->up_to[degree]) + allowed);
+        const double error = prediction_error(fit, basis->up_to[degree]);
+        const double cost = price[degree] * (fmax(error - fit->scatter, error / 4) + allowed);
         best = cost < least ? degree : best;
         least = fmin(least, cost);
     }
