@@ -125,7 +125,9 @@ static morph_error *filter_grey(morph_slices **slices, const filter *step) {
         const double radius = radius_of(step, header);
         if (!step->length.in_metres && radius != floor(radius))
             cli_usage_error("--median: %g is not a whole number of voxels; give 1, 2, ...", radius);
-        return morph_slices_median(slices, (int)lround(fmin(radius, 1e9)));
+        if (morph_header_has_outside(header))
+            cli_mask_slices(slices);
+        return morph_slices_median_within(slices, (int)lround(fmin(radius, 1e9)));
     }
     if (morph_header_names_phases(header)) {
         cli_warn("the input is labels, so the result is a grey volume of blurred label numbers; "
@@ -217,10 +219,10 @@ static void restore(morph_slices **slices) {
 static void take_outside(morph_slices **slices) {
     if (cli_mark_slices(slices))
         return;
-    if (filter_count > 0)
-        cli_usage_error("%s: %s would mix the outside into a grey sample; use --denoise, or filter "
-                        "without --mask and --outside",
-                        cli.input_name, options[filters[0].kind].name);
+    if (asked_for(GAUSSIAN) || asked_for(EDGES))
+        cli_usage_error("%s: %s would mix the outside into the sample; use --denoise or --median, "
+                        "or filter without --mask and --outside",
+                        cli.input_name, options[asked_for(EDGES) ? EDGES : GAUSSIAN].name);
     cli_mask_slices(slices);
 }
 

@@ -118,16 +118,11 @@ static void pad_plane(const morph_slices *slices, const void *slice, void *plane
     }
 }
 
-static const float *values_at(const morph_slices *slices, int64_t y, int64_t z) {
-    const averaging *state = slices->state;
-    return (const float *)morph_window_plane(&state->window, z) + row_start(&slices->header, y);
-}
-
-static float *guide_at(const morph_slices *slices, int64_t y, int64_t z) {
+static float *guide_plane(const morph_slices *slices, int64_t z) {
     const averaging *state = slices->state;
     const morph_header *header = &slices->header;
     const int64_t slot = morph_fold_index(z, header->size[2], false) % (2 * state->pass.step + 1);
-    return state->guides + slot * padded_area(header) + row_start(header, y);
+    return state->guides + slot * padded_area(header);
 }
 
 /* The value or 0, without the branch that would keep a loop from being vectorized. */
@@ -156,7 +151,9 @@ MORPH_VECTORIZED static void add_rows(const float *const rows[3], int64_t from, 
 /* Of the nine rows round rows[4], from voxel `from` on. */
 MORPH_VECTORIZED static void blur_run(const float *const rows[9], int64_t from, int count,
                                       float blur, float *restrict guide) {
-    float sum[RUN + 2] = {0}, weight[RUN + 2] = {0};
+    float sum[RUN + 2], weight[RUN + 2];
+    memset(sum, 0, (size_t)(count + 2) * sizeof *sum);
+    memset(weight, 0, (size_t)(count + 2) * sizeof *weight);
     for (int k = 0; k < 3; k++)
         add_rows(rows + 3 * k, from - 1, count + 2, KERNEL[k], sum, weight);
     const float *value = rows[4] + from;
@@ -170,12 +167,16 @@ MORPH_VECTORIZED static void blur_run(const float *const rows[9], int64_t from, 
 static void make_guide(const morph_slices *slices, int64_t z) {
     const averaging *state = slices->state;
     const int64_t nx = slices->header.size[0], ny = slices->header.size[1];
+    const float *planes[3];
+    float *guides = guide_plane(slices, z);
+    for (int k = 0; k < 3; k++)
+        planes[k] = morph_window_plane(&state->window, z + k - 1);
 #pragma omp parallel for if (nx * ny > MORPH_THREADED_SLICE)
     for (int64_t y = 0; y < ny; y++) {
         const float *rows[9];
         for (int k = 0; k < 9; k++)
-            rows[k] = values_at(slices, y + k % 3 - 1, z + k / 3 - 1);
-        float *guide = guide_at(slices, y, z);
+            rows[k] = planes[k / 3] + row_start(&slices->header, y + k % 3 - 1);
+        float *guide = guides + row_start(&slices->header, y);
         for (int64_t x = 0; x < nx; x += RUN)
             blur_run(rows, x, nx - x < RUN ? (int)(nx - x) : RUN, state->pass.blur, guide);
         morph_pad_row(guide, sizeof *guide, nx, MARGIN, false);
@@ -213,27 +214,37 @@ MORPH_VECTORIZED static void add_two(const neighbourhood *near, int k, int64_t f
 MORPH_VECTORIZED static void average_run(const neighbourhood *near, int64_t from, int count,
                                          float *restrict result) {
     const float *value = near->own_value + from;
-    float sum[RUN] = {0}, total[RUN] = {0};
+    float sum[RUN], total[RUN];
+    for (int x = 0; x < count; x++)
+        sum[x] = total[x] = 0;
     for (int k = 0; k < near->count; k += 2)
         add_two(near, k, from, count, sum, total);
     for (int x = 0; x < count; x++)
         result[from + x] = value[x] + near->pull * sum[x] / (near->own_weight + total[x]);
 }
 
-static void average_row(const morph_slices *slices, int64_t y, int64_t z, float per_noise,
-                        float *result) {
+/* The planes a step before a slice, at it, and a step after it. */
+typedef struct {
+    const float *values[3], *guides[3];
+} three_planes;
+
+static void average_row(const morph_slices *slices, const three_planes *planes, int64_t y,
+                        float per_noise, float *result) {
     const averaging *state = slices->state;
     const int deep = slices->header.size[2] > 1, wide = deep ? 1 : 2, step = state->pass.step;
-    neighbourhood near = {values_at(slices, y, z),
-                          guide_at(slices, y, z),
-                          .own_weight = state->pass.own,
-                          .pull = state->pass.pull,
-                          .per_guide = per_noise / state->pass.guide_reach,
-                          .per_value = per_noise / state->pass.value_reach};
+    neighbourhood near;
+    near.own_value = planes->values[1] + row_start(&slices->header, y);
+    near.own_guide = planes->guides[1] + row_start(&slices->header, y);
+    near.count = 0;
+    near.own_weight = state->pass.own;
+    near.pull = state->pass.pull;
+    near.per_guide = per_noise / state->pass.guide_reach;
+    near.per_value = per_noise / state->pass.value_reach;
     for (int k = -deep; k <= deep; k++)
         for (int j = -wide; j <= wide; j++) {
-            const float *value = values_at(slices, y + j * step, z + k * step);
-            const float *guide = guide_at(slices, y + j * step, z + k * step);
+            const int64_t start = row_start(&slices->header, y + j * step);
+            const float *value = planes->values[1 + k] + start,
+                        *guide = planes->guides[1 + k] + start;
             for (int i = -wide; i <= wide; i++)
                 if (i || j || k) {
                     near.value[near.count] = value + i * step;
@@ -255,9 +266,14 @@ static morph_error *average_slice(morph_slices *slices, int64_t z, void *slice) 
         make_guide(slices, state->next_guide++);
     const double noise = noise_at(state, &slices->header, z);
     const float per_noise = noise > 1e-36 ? (float)(1 / noise) : NAN; /* NaN: no one is alike */
+    three_planes planes;
+    for (int k = 0; k < 3; k++) {
+        planes.values[k] = morph_window_plane(&state->window, z + (k - 1) * step);
+        planes.guides[k] = guide_plane(slices, z + (k - 1) * step);
+    }
 #pragma omp parallel for if (size[0] * size[1] > MORPH_THREADED_SLICE / 4)
     for (int64_t y = 0; y < size[1]; y++)
-        average_row(slices, y, z, per_noise, (float *)slice + y * size[0]);
+        average_row(slices, &planes, y, per_noise, (float *)slice + y * size[0]);
     const measuring *start = state->start;
     if (start->originals && state->last)
         morph_keep_outside(slices, z, start->originals + z % start->kept * size[0] * size[1],

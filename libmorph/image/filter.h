@@ -6,7 +6,7 @@
 #include "libmorph/image/slices.h"
 
 /* Replaces NaN and infinite voxels of the sample, or, if `replacement` is NaN, fails at the first.
- * The filters below expect finite values, and know no mask. */
+ * The filters below expect finite values, and know no mask unless they say so. */
 MORPH_MUST_USE morph_error *morph_slices_make_finite(morph_slices **slices, double replacement);
 
 /* Rounds and clamps as morph_convert_values() does. */
@@ -18,6 +18,10 @@ MORPH_MUST_USE morph_error *morph_slices_gaussian(morph_slices **slices, const d
 /* The median of the cube of side 2 * radius + 1. Keeps the type; f64 is rounded to f32 values. */
 enum { MORPH_MAX_MEDIAN_RADIUS = 15 };
 MORPH_MUST_USE morph_error *morph_slices_median(morph_slices **slices, int radius);
+
+/* The same over the voxels within the mask, if there is one, in single precision. The others stay.
+ */
+MORPH_MUST_USE morph_error *morph_slices_median_within(morph_slices **slices, int radius);
 
 /* Diffusion that stops at edges (Perona and Malik 1990): differences between neighbours that are
  * below `contrast` even out, and those well above it stay. Gives f32. */

@@ -43,7 +43,7 @@ static void flatten_row(const morph_slices *slices, int64_t y, int64_t z, const 
                                        locate(y, size[1], count[1], &along_y)) *
                                           count[0];
     const node *far = near + count[0] * count[1];
-    node line[MOST_NODES];
+    node line[MOST_NODES] = {0};
     for (int64_t i = 0; i < count[0]; i++)
         line[i] = blend(blend(near[i], near[i + count[0]], along_y),
                         blend(far[i], far[i + count[0]], along_y), along_z);

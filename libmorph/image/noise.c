@@ -8,7 +8,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_SQUARES = MORPH_NOISE_SCRATCH / 3, SQUARES_IN_A_STACK = 4096, FEWEST_SQUARES = 16 };
+enum { MOST_SQUARES = MORPH_NOISE_SCRATCH / 3, FEWEST_SQUARES = 16 };
+enum { LEAST_IN_A_STACK = 512, MOST_IN_A_STACK = 4096 }; /* for each slice */
 
 static const double MOST_CORRELATION = 0.85;
 
@@ -55,7 +56,10 @@ morph_noise_evidence morph_noise_examine(const float *slice, const float *before
                                          float scratch[MORPH_NOISE_SCRATCH]) {
     morph_noise_evidence evidence = {0};
     float *mixed = scratch + MOST_SQUARES, *slope = mixed + MOST_SQUARES;
-    const int64_t wanted = size[2] > 1 ? SQUARES_IN_A_STACK : MOST_SQUARES;
+    const int64_t wanted =
+        size[2] > 1 ? (int64_t)fmin(fmax((double)(size[0] * size[1]) / 12, LEAST_IN_A_STACK),
+                                    MOST_IN_A_STACK)
+                    : MOST_SQUARES;
     for (int kind = 0; kind < (before ? 3 : 2); kind++) {
         const int side = kind == 1 ? 2 : 1, rows = kind < 2 ? side : 0;
         if (size[1] <= rows)
@@ -91,8 +95,10 @@ morph_noise morph_noise_of(const morph_noise_evidence *evidence, int64_t count) 
         return (morph_noise){0, {1, 1, 1}};
     /* The ratio of the two sides' deviations is (1 - r^4) / (1 - r). */
     double r = 0;
-    for (double step = MOST_CORRELATION / 2; step > 1e-4; step /= 2)
-        r += (1 + r + step) * (1 + pow(r + step, 2)) < deviation[1] / deviation[0] ? step : 0;
+    for (int halvings = 1; halvings < 14; halvings++) {
+        const double more = r + ldexp(MOST_CORRELATION, -halvings);
+        r = (1 + more) * (1 + more * more) < deviation[1] / deviation[0] ? more : r;
+    }
     const double across = deviation[2] > 0 ? 1 - (1 - r) * pow(deviation[2] / deviation[0], 2) : r;
     return (morph_noise){deviation[0] / (1 - r),
                          {correlation_length(r), correlation_length(r),

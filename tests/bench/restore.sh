@@ -12,7 +12,7 @@ processor_seconds() {
 
 test_denoising_beside_non_local_means() {
     need_python numpy scikit-image
-    local side=${PEER_SIDE:-64} noise ours
+    local side=${PEER_SIDE:-80} noise ours
     local medium=(spheres --size "$side" --radius 5 --porosity 0.3 --blur 0.7)
     morph-shapes "${medium[@]}" -o clean.raw
     for noise in 0.1 0.3 0.67; do

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from skimage.restoration import denoise_nl_means
 
-PATCHES, DISTANCES, STRENGTHS = (3, 5), (1, 2, 3, 5), (0.4, 0.6, 0.9)
+PATCHES, DISTANCES, STRENGTHS = (3, 5), (1, 2, 3), (0.5, 0.8, 1.1)
 
 
 def main() -> None:

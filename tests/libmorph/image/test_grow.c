@@ -38,7 +38,7 @@ TEST(an_edge_between_the_outer_phases_gets_no_film) {
                 value += (levels[phases[k]] - levels[phases[k - 1]]) / 2 *
                          erfc((12 * k - 0.5 - (double)x) / (0.8 + 0.5 * n) / M_SQRT2);
             image_set(&scan.grey, i, value);
-            image_set(&scan.truth, i, phases[x / 12]);
+            ((uint8_t *)scan.truth.data)[i] = (uint8_t)phases[x / 12];
         }
         for (int grown = 0; grown < 2; grown++) {
             morph_volume labels = scan_segment(&scan, &scan.grey, 3, grown);

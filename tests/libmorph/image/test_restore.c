@@ -1,9 +1,10 @@
+#include "libmorph/image/filter.h"
 #include "libmorph/image/restore.h"
 #include "tests/libmorph/image/support_scans.h"
 
 #include <math.h>
 #include <omp.h>
-#include <string.h>
+#include <stdlib.h>
 
 typedef enum { RINGS, FLATTEN, DENOISE, FILTERS } filter;
 
@@ -256,5 +257,38 @@ TEST(tiny_and_constant_volumes_of_every_type_give_finite_values) {
         CHECK_EQUAL(wild, 0);
         morph_volume_release(&result);
         morph_volume_release(&volume);
+    }
+}
+
+TEST(a_median_within_a_mask_parts_the_sample_round_it_in_halves) {
+    for (int n = 0; n < 16; n++) {
+        morph_volume volume = image_noise(7, (morph_type)(n % 8), 0, n % 3 ? 100 : 2);
+        const int64_t *size = volume.header.size;
+        test_scan scan = {.inside = image_blank(size[0], size[1], size[2], MORPH_U8)};
+        EACH_VOXEL(size)
+        image_set(&scan.inside, i, test_uniform() < 0.7);
+        morph_mask *mask = scan_mask(&scan);
+        morph_slices *slices = image_slices(&volume);
+        morph_slices_set_mask(slices, mask);
+        REQUIRE_OK(morph_slices_median_within(&slices, 1));
+        morph_volume result = image_load(slices);
+        int64_t wrong = 0;
+        EACH_VOXEL(size) {
+            const double median = image_at(&result, x, y, z);
+            int count[3] = {0}; /* below, at and above it */
+            for (int k = 0; k < 27; k++) {
+                const int64_t u = x + k % 3 - 1, v = y + k / 3 % 3 - 1, w = z + k / 9 - 1;
+                const double value = image_at(&volume, u, v, w);
+                count[(value >= median) + (value > median)] += image_at(&scan.inside, u, v, w) != 0;
+            }
+            wrong += image_at(&scan.inside, x, y, z) != 0
+                         ? !count[1] || abs(count[0] - count[2]) > count[1]
+                         : median != image_at(&volume, x, y, z);
+        }
+        CHECK_EQUAL(wrong, 0);
+        morph_volume_release(&result);
+        morph_volume_release(&volume);
+        morph_mask_free(mask);
+        scan_release(&scan);
     }
 }
