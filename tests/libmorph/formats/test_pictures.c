@@ -1,6 +1,6 @@
 /* What the readers make of colours, booleans, and raw sizes in the wrong order. */
 #include "tests/libmorph/formats/support_files.h"
-#include "tests/libmorph/image/support_scans.h"
+#include "tests/libmorph/image/support_phantoms.h"
 
 #include <inttypes.h>
 #include <png.h>
@@ -189,14 +189,14 @@ TEST(raw_sizes_in_any_wrong_order_are_told_the_right_one) {
     static const int64_t sizes[][3] = {{64, 48, 40}, {24, 50, 36}, {40, 20, 80}, {32, 32, 56}};
     char right[64], raw[64], warning[WARNING_SIZE];
     for (int n = 0; n < 4; n++) {
-        test_scan scan = scan_make((scan_recipe){
+        test_phantom scan = phantom_make((phantom_recipe){
             {sizes[n][0], sizes[n][1], sizes[n][2]}, 2, 0.3, .blur = 0.7, .noise = 8});
         const morph_volume *volume = n % 2 ? &scan.grey : &scan.truth;
         for (int order = 0; order < 6; order++) {
             read_raw(volume, ORDERS[order], order ? raw : right, warning);
             CHECK(order && strcmp(raw, right) != 0 ? strstr(warning, right) != NULL : !*warning);
         }
-        scan_release(&scan);
+        phantom_release(&scan);
     }
 }
 

@@ -1,4 +1,4 @@
-#include "tests/libmorph/image/support_scans.h"
+#include "tests/libmorph/image/support_phantoms.h"
 
 #include "libmorph/image/filter.h"
 #include "libmorph/image/grow.h"
@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-double scan_normal(void) {
+double phantom_normal(void) {
     const double radius = sqrt(-2 * log(1 - test_uniform()));
     return radius * cos(2 * M_PI * test_uniform());
 }
@@ -25,7 +25,7 @@ static morph_volume random_field(const int64_t size[3], double length) {
     morph_volume field = image_blank(size[0], size[1], size[2], MORPH_F32);
     const int64_t voxels = morph_header_voxels(&field.header);
     for (int64_t i = 0; i < voxels; i++)
-        ((float *)field.data)[i] = (float)scan_normal();
+        ((float *)field.data)[i] = (float)phantom_normal();
     field = blurred(field, length);
     float *values = field.data;
     double squares = 0;
@@ -49,7 +49,7 @@ static double level_holding(const morph_volume *field, double share) {
     return level;
 }
 
-static morph_volume make_truth(const scan_recipe *recipe) {
+static morph_volume make_truth(const phantom_recipe *recipe) {
     const int64_t *size = recipe->size;
     morph_volume truth = image_blank(size[0], size[1], size[2], MORPH_U8);
     morph_volume field = random_field(size, recipe->length), other = {0};
@@ -71,18 +71,19 @@ static morph_volume make_truth(const scan_recipe *recipe) {
     return truth;
 }
 
-test_scan scan_make(scan_recipe recipe) {
+test_phantom phantom_make(phantom_recipe recipe) {
     const int64_t *size = recipe.size;
-    const float levels[] = {SCAN_PORE, recipe.middle > 0 ? SCAN_MIDDLE : SCAN_SOLID, SCAN_SOLID};
-    test_scan scan = {make_truth(&recipe), image_blank(size[0], size[1], size[2], MORPH_U8),
-                      image_blank(size[0], size[1], size[2], MORPH_F32),
-                      random_field(size, recipe.grain)};
+    const float levels[] = {PHANTOM_PORE, recipe.middle > 0 ? PHANTOM_MIDDLE : PHANTOM_SOLID,
+                            PHANTOM_SOLID};
+    test_phantom scan = {make_truth(&recipe), image_blank(size[0], size[1], size[2], MORPH_U8),
+                         image_blank(size[0], size[1], size[2], MORPH_F32),
+                         random_field(size, recipe.grain)};
     uint8_t *inside = scan.inside.data;
     EACH_VOXEL(size) {
         inside[i] = !recipe.core || hypot((double)(2 * x + 1) / (double)size[0] - 1,
                                           (double)(2 * y + 1) / (double)size[1] - 1) < 0.9;
         ((float *)scan.clean.data)[i] =
-            inside[i] ? levels[((uint8_t *)scan.truth.data)[i]] : SCAN_AIR;
+            inside[i] ? levels[((uint8_t *)scan.truth.data)[i]] : PHANTOM_AIR;
     }
     scan.clean = blurred(scan.clean, recipe.blur);
     float *grey = scan.grey.data;
@@ -91,14 +92,14 @@ test_scan scan_make(scan_recipe recipe) {
     return scan;
 }
 
-void scan_release(test_scan *scan) {
+void phantom_release(test_phantom *scan) {
     morph_volume_release(&scan->truth);
     morph_volume_release(&scan->inside);
     morph_volume_release(&scan->clean);
     morph_volume_release(&scan->grey);
 }
 
-morph_mask *scan_mask(const test_scan *scan) {
+morph_mask *phantom_mask(const test_phantom *scan) {
     morph_mask *mask;
     REQUIRE_OK(morph_mask_create(scan->inside.header.size, &mask));
     for (int64_t z = 0; z < scan->inside.header.size[2]; z++)
@@ -106,7 +107,7 @@ morph_mask *scan_mask(const test_scan *scan) {
     return mask;
 }
 
-scan_score scan_score_labels(const test_scan *scan, morph_volume labels) {
+phantom_score phantom_score_labels(const test_phantom *scan, morph_volume labels) {
     const uint8_t *found = labels.data, *truth = scan->truth.data, *inside = scan->inside.data;
     double voxels = 0, wrong = 0, pores = 0;
     for (int64_t i = 0; i < morph_header_voxels(&labels.header); i++) {
@@ -115,12 +116,13 @@ scan_score scan_score_labels(const test_scan *scan, morph_volume labels) {
         pores += inside[i] && found[i] == 0;
     }
     morph_volume_release(&labels);
-    return (scan_score){wrong / voxels, pores / voxels};
+    return (phantom_score){wrong / voxels, pores / voxels};
 }
 
-morph_volume scan_segment(const test_scan *scan, const morph_volume *grey, int phases, bool grown) {
+morph_volume phantom_segment(const test_phantom *scan, const morph_volume *grey, int phases,
+                             bool grown) {
     morph_slices *slices = image_slices(grey);
-    morph_mask *mask = scan_mask(scan);
+    morph_mask *mask = phantom_mask(scan);
     morph_slices_set_mask(slices, mask);
     morph_histogram histogram;
     REQUIRE_OK(morph_histogram_count(slices, NULL, &histogram));
@@ -140,7 +142,7 @@ morph_volume scan_segment(const test_scan *scan, const morph_volume *grey, int p
     return labels;
 }
 
-double scan_distance(const morph_volume *first, const morph_volume *second) {
+double phantom_distance(const morph_volume *first, const morph_volume *second) {
     const int64_t voxels = morph_header_voxels(&first->header);
     double squares = 0;
     for (int64_t i = 0; i < voxels; i++)
