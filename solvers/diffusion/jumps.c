@@ -69,8 +69,9 @@ MORPH_INLINE void close_ends(const morph_conductor *c, const morph_batch *batch,
 }
 
 MORPH_INLINE void add_terms(const near_nodes *near, double *sums) {
-    double jumps[MORPH_BATCH], sliver = 0, turn = 0, curved = 0, neck = 0, patch = 0, scatter = 0;
-#pragma omp simd reduction(+ : sliver, turn, curved, neck, patch, scatter)
+    double jumps[MORPH_BATCH], sliver = 0, turn = 0, curved = 0, neck = 0, patch = 0, all = 0,
+                               scatter = 0;
+#pragma omp simd reduction(+ : sliver, turn, curved, neck, patch, all, scatter)
     for (int n = 0; n < near->count; n++) {
         const int place = near->place[n], term = place & MORPH_PLACE_BITS;
         double jump = 0, rim = 0, heat = DBL_MIN; /* twice the node's dissipation */
@@ -91,6 +92,7 @@ MORPH_INLINE void add_terms(const near_nodes *near, double *sums) {
         curved += at_curve;
         neck += at_curve * (place & MORPH_NECK) / MORPH_NECK;
         patch += at_curve * at_curve;
+        all += heat / 2;
         scatter += jump * jump;
     }
     for (int term = 0; term < MORPH_PLACES; term++) {
@@ -105,6 +107,7 @@ MORPH_INLINE void add_terms(const near_nodes *near, double *sums) {
     sums[MORPH_TERM_CURVED] += curved;
     sums[MORPH_TERM_NECK] += neck;
     sums[MORPH_TERM_PATCH] += patch;
+    sums[MORPH_TERM_PLANE] += all - curved;
     sums[MORPH_TERM_SCATTER] += scatter;
 }
 
@@ -137,7 +140,7 @@ morph_staircase morph_staircase_of(const morph_conductor *c, const double *sums,
     morph_staircase s = {0};
     for (int t = 0; t < MORPH_MEASURED_TERMS; t++) {
         const bool squares = t == MORPH_TERM_PATCH || t == MORPH_TERM_SCATTER,
-                   scaled = t >= MORPH_TERM_CURVED && t <= MORPH_TERM_PATCH;
+                   scaled = t >= MORPH_TERM_CURVED && t <= MORPH_TERM_PLANE;
         s.term[t] = (squares ? sqrt(sums[t]) : sums[t]) / dissipation *
                     (scaled ? 1 - c->least / c->scale : 1);
     }

@@ -10,21 +10,22 @@
 /* From tests/validation/references/smooth_conduction_fit.py. */
 const morph_staircase_weights morph_diffusion_weights = {
     .gain = {0.53, -1.03, 4.12, -0.17, -2.02, 21, -15.8},
-    .below = {0.133, 1.74, 1.03, 0.797, 0.505, 17.5, 22.2, 0, 0, 0, 2, 0.25, 1.31},
-    .above = {0.133, 3.24, 1.03, 0.776, 0.505, 5.24, 8.96, 0, 2.87, 0, 2, 0.503, 1.31}};
+    .below = {0.133, 1.74, 1.03, 0.797, 0.505, 17.5, 22.2, 0, 0, 0, 0, 2, 0.25, 1.31},
+    .above = {0.133, 3.24, 1.03, 0.776, 0.505, 5.24, 8.96, 0, 2.87, 0, 0, 2, 0.503, 1.31, 1.5}};
 
 /* A solve that only sizes the interval needs no better. */
 static const double ROUGH_TOLERANCE = 0.03;
 
-/* Where the change on coarsening could not exceed this, it is not worth a solve. On a single page
- * that costs twice as much. */
-static const double NEGLIGIBLE_CHANGE[2] = {0.1, 0.02}; /* in two and three dimensions */
+/* Where the change on coarsening could not exceed this, it is not worth a solve. On a page that
+ * conducts well all over, it costs more and shows less. */
+static const double NEGLIGIBLE_CHANGE = 0.02, NEGLIGIBLE_ON_EASY_PAGE = 0.1, EASY_CONTRAST = 10;
 
 /* The iteration's error is in the jumps as well as in the dissipation. */
 static const double ITERATION_IN_JUMPS = 2;
 
-/* However alike they err, curved walls are not misplaced by more than this, in voxels. */
-static const double MOST_CHANCE = 0.25;
+/* By how many voxels curved walls may be misplaced if all err alike, and plane ones on the whole.
+ */
+static const double CURVED_CHANCE = 0.25, PLANE_CHANCE = 0.15;
 
 /* Walls between voxel centres show in the jumps, so nothing is corrected twice. But the weights
  * were fitted without them, and the errors are about twice as large. */
@@ -42,11 +43,12 @@ static double factor_of(const morph_staircase *s) {
     return gain > 0 ? 1 + gain : exp(gain);
 }
 
+/* Large errors compound, as a medium near to losing its paths feels each one more. */
 static double reach_of(const morph_staircase *s, const double weight[MORPH_TERMS]) {
     double square = 0;
     for (int t = 0; t < MORPH_TERMS && !is_exact(s); t++)
         square += pow(weight[t] * s->term[t], 2);
-    return sqrt(square);
+    return sqrt(square) + square / 2;
 }
 
 /* The corrected values of labels that stand in for those of `d`, along `axes`. Their outside is
@@ -80,10 +82,13 @@ static morph_error *solve_coarsened(const morph_labels *labels,
                                     const morph_diffusion_options *options,
                                     const morph_diffusion *d, const morph_staircase staircase[3],
                                     double values[3]) {
+    const bool easy_page =
+        d->summary.dimensions == 2 && d->bounds.series * EASY_CONTRAST > d->bounds.parallel;
     bool axes[3];
     for (int axis = 0; axis < 3; axis++)
         axes[axis] = d->summary.percolates[axis] && !is_exact(&staircase[axis]) &&
-                     most_change(&staircase[axis]) > NEGLIGIBLE_CHANGE[d->summary.dimensions == 3];
+                     most_change(&staircase[axis]) >
+                         (easy_page ? NEGLIGIBLE_ON_EASY_PAGE : NEGLIGIBLE_CHANGE);
     morph_staircase coarse_staircase[3] = {0};
     morph_coarse coarse = {0};
     morph_error *error =
@@ -120,6 +125,14 @@ static morph_error *bound_closed_axes(morph_labels *opened, const morph_diffusio
     return morph_error_context(error, "on opening the closed throats");
 }
 
+/* The errors of single voxels cancel, but not those of their copies, nor those along a plane wall.
+ * Curved walls have about as many plane voxels as others, which do not count. */
+static double chance_of(const morph_staircase *s, double copies) {
+    const double curved = s->term[MORPH_TERM_CURVED];
+    return fmin(sqrt(copies) * s->term[MORPH_TERM_PATCH], CURVED_CHANCE * curved) +
+           PLANE_CHANCE * fmax(s->term[MORPH_TERM_PLANE] - curved, 0);
+}
+
 static void resolve_axis(const morph_diffusion_options *options, int axis, double coarse,
                          double copies, morph_staircase *s, morph_diffusion *d) {
     const double voxels = d->effective[axis];
@@ -128,8 +141,9 @@ static void resolve_axis(const morph_diffusion_options *options, int axis, doubl
         value = fmin(fmax(value, fmin(voxels, d->bounds.series)), fmax(voxels, d->bounds.parallel));
     s->term[MORPH_TERM_CHANGE] =
         isnan(coarse) ? most_change(s) / 2 : fmin(fabs(log(coarse / value)), most_change(s));
-    s->term[MORPH_TERM_CHANCE] =
-        fmin(sqrt(copies) * s->term[MORPH_TERM_PATCH], MOST_CHANCE * s->term[MORPH_TERM_CURVED]);
+    if (d->summary.dimensions == 2 && coarse < value)
+        s->term[MORPH_TERM_CLOSING] = fmin(log(value / coarse), 2 * most_change(s));
+    s->term[MORPH_TERM_CHANCE] = chance_of(s, copies);
     const double unsettled = log(voxels / d->low[axis]), rounding = log(d->high[axis] / voxels),
                  jumps = is_exact(s) ? 0 : ITERATION_IN_JUMPS * unsettled;
     const double doubt = options->solve.walls.field ? MOVED_WALLS : 1;

@@ -24,15 +24,19 @@ typedef enum {
      * flux turns sharply, round a true corner. */
     MORPH_TERM_TURN,
     MORPH_GAINS,
-    /* The rest only widen the interval. These three are scaled by 1 - lowest / highest
+    /* The rest only widen the interval. These four are scaled by 1 - lowest / highest
        conductivity. */
     MORPH_TERM_CURVED = MORPH_GAINS, /* the dissipation at walls that are not plane */
     MORPH_TERM_NECK,                 /* that of it where the conductor is one voxel thick */
     MORPH_TERM_PATCH,                /* the root of the sum of its squares, voxel by voxel */
-    MORPH_TERM_SCATTER,              /* the same root for the jumps */
+    MORPH_TERM_PLANE,                /* the dissipation at the other walls */
+    MORPH_TERM_SCATTER,              /* the root of the sum of squares of the jumps */
     MORPH_MEASURED_TERMS,
     MORPH_TERM_CHANGE = MORPH_MEASURED_TERMS, /* of the logarithm, on coarsening */
-    MORPH_TERM_CHANCE, /* PATCH, if the copies of a voxel all err alike; see copies_internal.h */
+    MORPH_TERM_CHANCE, /* of where the walls fell among the voxels; from PATCH and PLANE */
+    /* On a single page, the fall on coarsening. There a gap that closes cuts a path, and leaves no
+     * neck to show it. */
+    MORPH_TERM_CLOSING,
     MORPH_TERMS,
 } morph_term;
 

@@ -18,7 +18,7 @@ static const double ROUGH_TOLERANCE = 0.1;
 static const double POROUS_CONTRAST = 100;
 
 /* Below this a coarsened solve is not worth its cost, which is twice as high on a single page. */
-static const double NEGLIGIBLE_ROUGHNESS[2] = {0.04, 0.01}; /* in two and three dimensions */
+static const double NEGLIGIBLE_ROUGHNESS[2] = {0.1, 0.01}; /* in two and three dimensions */
 
 /* Coarsening also breaks plane walls, which says nothing of these voxels. So its change counts only
  * up to these multiples of the roughness. */

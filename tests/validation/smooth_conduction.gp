@@ -2,7 +2,7 @@
 set terminal pngcairo size 900,330 font "sans,11"
 set multiplot layout 1,3 margins 0.08,0.99,0.17,0.9 spacing 0.02
 set xrange [24:104]
-set yrange [0.3:1.4]
+set yrange [0.2:1.6]
 set xtics (32, 48, 64, 96)
 set xlabel "voxels across the sample"
 set ylabel "diffusivity / truth"

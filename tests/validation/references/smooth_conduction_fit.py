@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize
 
 WALL, CRACK, STEP, BETTER_WALL, BETTER_STEP, SLIVER, TURN = range(7)
-CURVED, NECK, PATCH, SCATTER, CHANGE, CHANCE = range(7, 13)
+CURVED, NECK, PATCH, PLANE, SCATTER, CHANGE, CHANCE, CLOSING = range(7, 15)
 GAINS = TURN + 1
 REACHES = [WALL, CRACK, BETTER_WALL, SLIVER, TURN, NECK, CHANGE]
 TAILS = 3  # degrees of freedom of Student's law for the errors
@@ -21,6 +21,8 @@ DOUBTED = 0.25
 # Nor is this: each jump is taken to err by its own size, independently. A fit would lay errors at
 # its door that do not fade in a larger sample.
 SCATTER_REACH = 2
+# Nor this: gaps close in proportion to the voxel, so what was lost is about what coarsening loses.
+CLOSING_REACH = 1.5
 # Where this share of the dissipation is in necks, others have closed. Such cases are too few to move
 # the likelihood, so the necks' weight is raised until it holds the worst of them by itself.
 MANY_NECKS = 0.05
@@ -65,6 +67,7 @@ def main():
     reach[:, :GAINS] = np.maximum(reach[:, :GAINS], DOUBTED * np.abs(gain))
     reach[:, CHANGE] = np.maximum(reach[:, CHANGE], DOUBTED)
     reach[:, SCATTER] = SCATTER_REACH
+    reach[1, CLOSING] = CLOSING_REACH
     necked = terms[:, NECK] > MANY_NECKS
     reach[1, NECK] = max(reach[1, NECK], np.max(-errors[necked] / terms[necked, NECK]))
     repeated = np.isin(kinds, ("prism", "array"))
