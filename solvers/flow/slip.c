@@ -14,8 +14,8 @@ static const double LARGEST_KNUDSEN = 0.1;
  * precision allows; a larger error than the last gets a warning. */
 static const double BETA_TOLERANCE = 0.01, FINEST_TOLERANCE = 1e-5, LARGE_BETA_ERROR = 0.1;
 
-/* Twice the scatter of K - K0 about the closed forms that the scheme was fitted to. */
-static const double RISE_ERROR = 0.072;
+/* Of K - K0, beside the closed forms; twice as much past the length below. */
+static const double RISE_ERROR = 0.1;
 
 /* Past this many voxels, the steps of the walls hold the gas back noticeably. */
 static const double LONGEST_SLIP = 6;
@@ -115,7 +115,9 @@ static void resolve(morph_slip *slip) {
         if (!(value > 0))
             continue;
         const double ratio = slip->slipping.permeability[axis] / slip->sticking.permeability[axis],
-                     error = RISE_ERROR * (1 - 1 / ratio) + slip->slipping.summary.axis[axis].error;
+                     error = RISE_ERROR * (slip->conditions.length > LONGEST_SLIP ? 2 : 1) *
+                                 (1 - 1 / ratio) +
+                             slip->slipping.summary.axis[axis].error;
         morph_resolved_set(resolved, axis, value * ratio,
                            hypot(log(value / intrinsic->low[axis]), error),
                            hypot(log(intrinsic->high[axis] / value), error));

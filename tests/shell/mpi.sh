@@ -27,6 +27,17 @@ test_ranks_give_the_result_of_one_process() {
     same 2 lbm-flow labels.tif
 }
 
+test_ranks_give_the_resolved_flow_of_one_process() {
+    need_mpi
+    medium 22x20x21
+    local boundary
+    for boundary in permeameter periodic; do
+        same 3 lbm-flow --boundary $boundary labels.nrrd
+        assert_json both.json 'map([.resolved | .value[], .low[], .high[]] + [.trust.pores_across[]]) |
+            transpose | all((.[0] / .[1] - 1 | fabs) < 1e-3)'
+    done
+}
+
 test_each_rank_writes_its_part_of_a_field() {
     need_mpi
     medium 12x10x9

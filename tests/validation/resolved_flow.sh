@@ -104,4 +104,45 @@ test_coarsened_scans_hold_the_value_of_the_original() {
     coarsened Berea x
 }
 
+# scatter NAME SIDE STEP: 27 cubes of whole.nrrd, along x.
+scatter() {
+    local tool k x y z
+    for tool in lbm-diffuse lbm-flow; do
+        for ((k = 0; k < 27; k++)); do
+            x=$((k % 3 * $3)) y=$((k / 3 % 3)) z=$((k / 9))
+            y=$((y * $3)) z=$((z * $3))
+            morph-crop --box "$x:$((x + $2)),$y:$((y + $2)),$z:$((z + $2))" whole.nrrd |
+                $tool -q --axis x --tolerance 0.02 --no-resolved --json
+        done | jq -s '{found: (map((.effective // .permeability).x | log) | (add / length) as $mean |
+                       map(. - $mean | . * .) | add / (length - 1) | sqrt * 1.96),
+                       told: (map(.trust.sample_error.x) | sort | .[13])}' >scatter.json
+        figure "$1, $tool: sample error, among cubes; as each tells it" "$(jq -r 'map(. * 100 | round / 100) | join("; ")' scatter.json)"
+        assert_json scatter.json '.told > .found / 1.5 and .told < .found * 2'
+    done
+}
+
+test_the_sample_error_is_that_among_cubes() {
+    morph-shapes fibres --size 192 --radius 3 --porosity 0.85 --spread 90,90 --seed 5 -o whole.nrrd
+    scatter "fibres, 64^3" 64 64
+    morph-grf --size 192 --length 5 --porosity 0.4 --seed 5 -o whole.nrrd
+    scatter "random field, 64^3" 64 64
+    need_data
+    morph-convert "$MORPH_DATA/scans/berea_400.tif" -o whole.nrrd
+    scatter "Berea, 100^3" 100 150
+}
+
+test_fiberform_is_too_small_and_berea_is_not() {
+    need_data
+    local tool corner
+    morph-segment -q --method otsu "$MORPH_DATA/scans/fiberform_100_grey.tif" -o felt.nrrd
+    for tool in lbm-diffuse lbm-flow; do
+        assert_contains "$($tool -q --axis z felt.nrrd)" "pores across"
+        for corner in 0:200 200:400; do
+            morph-crop --box $corner,$corner,$corner "$MORPH_DATA/scans/berea_400.tif" |
+                $tool -q --axis z --tolerance 0.02 --json >rock.json
+            assert_json rock.json '.warnings | length == 0'
+        done
+    done
+}
+
 run_tests

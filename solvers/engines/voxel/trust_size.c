@@ -6,9 +6,13 @@
 
 #include <math.h>
 
-/* From the scatter of the fraction among blocks, times the property's sensitivity to it, to a 95 %
- * range. Blocks are not independent, and throats scatter on their own, so it is more than 2. */
-static const double COVERAGE = 2.7;
+/* Blocks that touch are alike, so the variance of the whole is about this many times what they
+ * show. */
+static const double LINKED_BLOCKS = 1.6;
+
+/* From the scatter of the fraction, times the property's sensitivity to it, to a 95 % range.
+ * Throats scatter on their own too, so it is more than 2. */
+static const double COVERAGE = 2.6;
 
 /* Open ends lower a permeability K by about this times the root of K / porosity, over the length:
  * a slit 20 voxels wide reads 30, 9 and 3 % low at lengths of 4, 16 and 64. */
@@ -55,7 +59,7 @@ static double scatter_of(const morph_census *c, const int64_t size[3], double fr
     const double variance = fraction * (1 - fraction);
     for (int axis = 0; axis < 3; axis++)
         cells *= fmax((double)size[axis] * c->walls[axis] / (3 * variance * voxels), 1);
-    return sqrt(fmax(weights < 1 ? squares / (1 - weights) : 0, variance / cells));
+    return sqrt(fmax(weights < 1 ? LINKED_BLOCKS * squares / (1 - weights) : 0, variance / cells));
 }
 
 /* d ln(value) / d fraction: between Kozeny and Carman's law and that of sparse fibres, or by
