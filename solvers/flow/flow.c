@@ -9,8 +9,8 @@
 
 const char *const morph_flow_boundary_names[] = {"permeameter", "periodic", "tube", NULL};
 
-/* The change on coarsening counts only where it is several times this. */
-static const double COARSE_TOLERANCE = 0.02;
+/* The coarsened solve only widens the interval, so its tolerance is this many times looser. */
+static const double COARSE_SLACK = 20, LOOSEST_TOLERANCE = 0.05;
 
 typedef struct {
     const morph_labels *labels;
@@ -238,7 +238,9 @@ morph_error *morph_flow_solve_coarse(const morph_labels *labels, const morph_flo
     if (!paths[0] && !paths[1] && !paths[2])
         return NULL;
     morph_coarse coarse;
-    morph_error *error = morph_coarse_create(labels, &options->solve, COARSE_TOLERANCE, &coarse);
+    morph_error *error = morph_coarse_create(
+        labels, &options->solve, fmin(COARSE_SLACK * fine->summary.tolerance, LOOSEST_TOLERANCE),
+        &coarse);
     if (!error && coarse.usable) {
         morph_flow_options halved = {options->boundary, (fine->buffer + 1) / 2,
                                      .solve = coarse.solve};

@@ -34,7 +34,7 @@ test_ranks_give_the_resolved_flow_of_one_process() {
     for boundary in permeameter periodic; do
         same 3 lbm-flow --boundary $boundary labels.nrrd
         assert_json both.json 'map([.resolved | .value[], .low[], .high[]] + [.trust.pores_across[]]) |
-            transpose | all((.[0] / .[1] - 1 | fabs) < 1e-3)'
+            transpose | all((.[0] / .[1] - 1 | fabs) < 1e-4)'
     done
 }
 
