@@ -19,20 +19,29 @@ CHANNEL_WEIGHT, MARGIN = 0.35, 1.6
 
 
 def fit(name, grey):
-    case = np.genfromtxt(Path(__file__).with_name(name), delimiter=",", names=True, dtype=None, encoding=None)
+    case = np.genfromtxt(
+        Path(__file__).with_name(name), delimiter=",", names=True, dtype=None, encoding=None
+    )
     slide, drag = case["slide"], case["drag"]
     is_medium = ~np.isin(case["kind"], ["slit", "tube"])
     wanted = np.log(case["truth"] / case["voxels"])
     staircase = np.minimum(case["stepped"] / drag / FULLY_STEPPED, 1)
     if not grey:
-        flat = np.maximum(1 - slide * (1 - case["boxed"] / 3) / (1 + 2.3 * case["boxed"] * slide), 0.5)
-        wanted -= staircase * np.log(np.where(slide < 0.5, 1 - slide, 0.25 / slide)) + (1 - staircase) * np.log(flat)
+        flat = np.maximum(
+            1 - slide * (1 - case["boxed"] / 3) / (1 + 2.3 * case["boxed"] * slide), 0.5
+        )
+        wanted -= staircase * np.log(np.where(slide < 0.5, 1 - slide, 0.25 / slide)) + (
+            1 - staircase
+        ) * np.log(flat)
     shares = {key: case[key] for key in ("slide", "drag", "crowded", "corners")}
     shares["tips"] = np.minimum(case["tips"], MOST_TIPS) * drag
     terms = (staircase * np.array(list(shares.values()))).T
     weight = np.where(is_medium, 1, CHANNEL_WEIGHT) / (0.008 + 0.12 * slide)
     constants = np.linalg.lstsq(terms * weight[:, None], wanted * weight, rcond=None)[0]
-    print("GREY" if grey else "HALF_WAY", *(f".{key} = {value:.3f}," for key, value in zip(shares, constants)))
+    print(
+        "GREY" if grey else "HALF_WAY",
+        *(f".{key} = {value:.3f}," for key, value in zip(shares, constants)),
+    )
     return case, terms @ constants - wanted, is_medium
 
 

@@ -14,7 +14,13 @@ from scipy.optimize import minimize
 # The interval is wider than the fit's own 95 %, for media unlike these.
 MARGIN = 1.6
 
-case = np.genfromtxt(Path(__file__).with_name("length_fitting.csv"), delimiter=",", names=True, dtype=None, encoding=None)
+case = np.genfromtxt(
+    Path(__file__).with_name("length_fitting.csv"),
+    delimiter=",",
+    names=True,
+    dtype=None,
+    encoding=None,
+)
 
 
 def rise_of(name):
