@@ -10,8 +10,8 @@
 /* From tests/validation/references/smooth_conduction_fit.py. */
 const morph_staircase_weights morph_diffusion_weights = {
     .gain = {0.53, -1.03, 4.12, -0.17, -2.02, 21, -15.8},
-    .below = {0.133, 1.74, 1.03, 0.797, 0.505, 17.5, 22.2, 0, 0, 0, 0, 2, 0.25, 1.31},
-    .above = {0.133, 3.24, 1.03, 0.776, 0.505, 5.24, 8.96, 0, 2.87, 0, 0, 2, 0.503, 1.31, 1.5}};
+    .below = {0.133, 1.27, 1.03, 0.796, 0.505, 17.5, 23, 0, 0, 0, 0, 2, 0.25, 1.31},
+    .above = {0.133, 2.94, 1.03, 0.781, 0.505, 5.24, 10.7, 0, 2.87, 0, 0, 2, 0.514, 1.31, 1.5}};
 
 /* A solve that only sizes the interval needs no better. */
 static const double ROUGH_TOLERANCE = 0.03;
@@ -22,6 +22,9 @@ static const double NEGLIGIBLE_CHANGE = 0.02, NEGLIGIBLE_ON_EASY_PAGE = 0.1, EAS
 
 /* The iteration's error is in the jumps as well as in the dissipation. */
 static const double ITERATION_IN_JUMPS = 2;
+
+/* In multiples of the jumps at walls. */
+static const double LEAST_CLOSING = 0.6, MOST_CLOSING = 3;
 
 /* By how many voxels curved walls may be misplaced if all err alike, and plane ones on the whole.
  */
@@ -133,6 +136,12 @@ static double chance_of(const morph_staircase *s, double copies) {
            PLANE_CHANCE * fmax(s->term[MORPH_TERM_PLANE] - curved, 0);
 }
 
+/* A picture holds few gaps, so coarsening may by luck close none. In a pattern it would show. */
+static double closing_of(const morph_staircase *s, double fall, double copies) {
+    const double least = copies > 1 ? 0 : LEAST_CLOSING;
+    return fmin(fmax(fall, least * most_change(s)), MOST_CLOSING * most_change(s));
+}
+
 static void resolve_axis(const morph_diffusion_options *options, int axis, double coarse,
                          double copies, morph_staircase *s, morph_diffusion *d) {
     const double voxels = d->effective[axis];
@@ -141,8 +150,8 @@ static void resolve_axis(const morph_diffusion_options *options, int axis, doubl
         value = fmin(fmax(value, fmin(voxels, d->bounds.series)), fmax(voxels, d->bounds.parallel));
     s->term[MORPH_TERM_CHANGE] =
         isnan(coarse) ? most_change(s) / 2 : fmin(fabs(log(coarse / value)), most_change(s));
-    if (d->summary.dimensions == 2 && coarse < value)
-        s->term[MORPH_TERM_CLOSING] = fmin(log(value / coarse), 2 * most_change(s));
+    if (d->summary.dimensions == 2 && !isnan(coarse))
+        s->term[MORPH_TERM_CLOSING] = closing_of(s, log(value / coarse), copies);
     s->term[MORPH_TERM_CHANCE] = chance_of(s, copies);
     const double unsettled = log(voxels / d->low[axis]), rounding = log(d->high[axis] / voxels),
                  jumps = is_exact(s) ? 0 : ITERATION_IN_JUMPS * unsettled;

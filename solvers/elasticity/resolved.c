@@ -7,10 +7,10 @@
 #include <string.h>
 
 /* From tests/validation/references/smooth_stiffness_fit.py. */
-const elastic_weights morph_elastic_weights = {.taken = {1.31, 0.87, 0.08},
-                                               .below = {0.5, 0.5, 2.09},
+const elastic_weights morph_elastic_weights = {.taken = {1.31, 0.86, 0.08},
+                                               .below = {0.5, 0.5, 2.06},
                                                .above = {0.5, 0.5, 0.5},
-                                               .per_roughness = 0.4};
+                                               .per_roughness = 0.44};
 
 static const double ROUGH_TOLERANCE = 0.1;
 
