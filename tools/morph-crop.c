@@ -78,7 +78,9 @@ int main(int argc, char **argv) {
     else
         cli_require_marked(&slices);
     crop(&slices);
-    morph_writer *writer = cli_open_writer(cli.output, morph_slices_header(slices));
+    morph_header header = *morph_slices_header(slices);
+    morph_header_drop_notes(&header, "sample"); /* It describes the former box. */
+    morph_writer *writer = cli_open_writer(cli.output, &header);
     cli_check(morph_slices_write(slices, writer, cli_progress()));
     morph_slices_close(slices);
     morph_mask_free(marked);

@@ -90,6 +90,9 @@ bool morph_peaks_valley_at(const morph_bins *bins, int bin) {
     for (int i = bin < lowest ? 0 : lowest; i <= (bin < lowest ? lowest : MORPH_LAST_BIN); i++)
         peak = fmax(peak, shape.height[i]);
     const double here = (shape.height[bin] + shape.height[bin + 1]) / 2;
-    return counts.occupied == 2 ||
-           (here <= 1.25 * floor + 0.1 * (peak - floor) && !morph_peaks_cut_at(bins, bin));
+    const double place = (bin + 0.5 - dark) / (bright - dark);
+    if (counts.occupied == 2 || here < 0.005 * peak)
+        return true;
+    return place > 0.22 && place < 0.78 && here <= 1.25 * floor + 0.1 * (peak - floor) &&
+           !morph_peaks_cut_at(bins, bin);
 }

@@ -11,7 +11,8 @@ int morph_peaks_count(const morph_bins *bins);
 bool morph_peaks_cut_at(const morph_bins *bins, int bin);
 
 /* Whether it lies in the valley between the two main phases, or on the level ground between a peak
- * and its shoulder, and not on a flank. */
+ * and its shoulder, and not on a flank. Unless the valley is all but empty there, it must also keep
+ * about a quarter of the way between the phases from each. */
 bool morph_peaks_valley_at(const morph_bins *bins, int bin);
 
 #endif
