@@ -65,6 +65,7 @@ typedef struct {
     double background, ends;   /* its points, and the runs of it that end in matter, either way */
     double squares;            /* of the lengths of its runs */
     double enclosed, features; /* the points and number of runs within that matter */
+    double longest;            /* of those */
     double lines;
 } runs;
 
@@ -89,6 +90,7 @@ static runs count_runs(const weighing *w, int axis) {
                 class[end] == w->matter) {
                 sum.enclosed += length;
                 sum.features++;
+                sum.longest = length > sum.longest ? length : sum.longest;
             }
         }
     }
@@ -166,6 +168,7 @@ bool morph_measure_inside(weighing *w, morph_surround *found) {
         structured +=
             pores >= 5 && sum.enclosed > (0.002 + noise) * sum.points &&
             found->chord[axis] * pow(1 - found->porosity, 2) < 0.4 * sum.points / sum.lines;
+        w->longest[axis] = pores >= 20 ? sum.longest : INFINITY;
         grain[axis] = sum.changes ? 3 * matter * (1 - matter) * sum.points / sum.changes : INFINITY;
         spacing[axis] = (double)probe->length[axis] / probe->stations[axis];
         grain[axis] = fmin(fmax(grain[axis], 1), probe->length[axis]);

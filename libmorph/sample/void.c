@@ -176,58 +176,98 @@ static bool is_round(const weighing *w, int axis, double share) {
     return round && share > 0;
 }
 
-static void weigh(weighing *w, morph_surround *found) {
-    const morph_probe *probe = w->probe;
-    found->share = void_share(w);
-    if (!morph_measure_inside(w, found)) {
-        for (int axis = 0; axis < 3 && !found->verdict && found->porosity < 0.05; axis++)
-            if (is_round(w, axis, found->share)) {
-                found->verdict = MORPH_ROUND_BODY;
-                for (int face = 0; face < MORPH_FACES; face++)
-                    found->open[face] = face / 2 != axis;
-            }
-        return;
-    }
-    const bool solid = probe->lines[0] && probe->lines[1] && probe->lines[2];
-    double surprise[MORPH_FACES], excess[MORPH_FACES], chance[MORPH_FACES];
-    double likeliest = 0;
+/* Whether the void at this face is, for many lines, deeper than any pore inside is long.
+ * That shows an outside in a material too regular to be judged by chance, such as wood. */
+static bool outruns_pores(const weighing *w, int face) {
+    const int lines = w->probe->lines[face / 2];
+    const double deep = fmax(1.3 * w->longest[face / 2] + 2, 0.2 * w->probe->length[face / 2]);
+    int far = 0;
+    for (int line = 0; line < lines; line++)
+        far += void_of(w, face, line) > deep;
+    return far > lines / 10;
+}
+
+typedef struct {
+    double surprise; /* of the void at a face */
+    double chance;   /* what that may reach in a porous medium that fills its box */
+    double excess;
+} evidence;
+
+/* Returns how many faces speak for an outside. A sharp one counts twice. */
+static int weigh_faces(const weighing *w, bool solid, evidence at[MORPH_FACES],
+                       morph_surround *found) {
     int faces = 0;
     for (int face = 0; face < MORPH_FACES; face++) {
-        /* An envelope finds some void in any porous medium, and more where it has more lines. */
-        const double lines = w->patches[face / 2] * probe->lines[face / 2];
-        const double blank = blank_surprise(w, face);
-        chance[face] = solid ? 4 + 1.5 * sqrt(lines) + 0.1 * lines : 4 + sqrt(lines);
-        chance[face] += w->bare[face] ? 0.2 * lines : 0;
-        surprise[face] = void_surprise(w, face, found);
-        excess[face] = fmax(surprise[face] - chance[face], blank > 6 ? blank : -INFINITY);
-        found->surprise += fmax(excess[face], 0);
-        faces += excess[face] > 0.25 * CERTAIN ? 1 + (solid && is_sharp(w, face, found)) : 0;
-        likeliest = fmax(likeliest, chance[face]);
+        const double lines = w->patches[face / 2] * w->probe->lines[face / 2];
+        const double blank = blank_surprise(w, face), surprise = void_surprise(w, face, found);
+        const double chance = 4 + (solid ? 1.5 * sqrt(lines) + 0.1 * lines : sqrt(lines)) +
+                              (w->bare[face] ? 0.2 * lines : 0);
+        at[face] = (evidence){surprise, chance,
+                              blank > 6 ? fmax(surprise - chance, blank) : surprise - chance};
+        found->surprise += fmax(at[face].excess, 0);
         found->blank |= blank > CERTAIN;
+        faces += at[face].excess > 0.25 * CERTAIN ? 1 + (solid && is_sharp(w, face, found)) : 0;
     }
-    for (int axis = 0; axis < 3 && solid; axis++) {
-        double sides = INFINITY; /* Chance seldom leaves even half as much at all four. */
-        for (int face = 0; face < MORPH_FACES; face++)
-            sides = face / 2 == axis ? sides : fmin(sides, 4 * (surprise[face] - chance[face] / 2));
-        const double corners =
-            fmax(corner_surprise(w, axis, found) - 1.3 * chance[2 * axis], sides);
-        if (corners > 0 && corners > found->surprise) { /* A core that the faces hardly show. */
-            found->surprise = corners;
-            faces = 4;
-        }
-        for (int face = 0; face < MORPH_FACES && corners > CERTAIN; face++)
-            excess[face] += face / 2 == axis ? 0 : 0.2 * chance[face];
-    }
-    /* A single face that is not sharp may be the open end of a gradient. */
-    found->verdict =
-        found->surprise > (faces > 1 || found->blank ? CERTAIN : fmax(2.5 * CERTAIN, likeliest))
-            ? MORPH_SURROUNDED
-        : found->surprise > 2 ? MORPH_PERHAPS_SURROUNDED
-                              : MORPH_FILLS_BOX;
+    return faces;
+}
+
+/* The surprise of a core along `axis` that no single face shows well. */
+static double weigh_core(const weighing *w, int axis, const evidence at[MORPH_FACES],
+                         const morph_surround *found) {
+    double sides = INFINITY; /* Chance seldom reaches even half its limit at all four. */
     for (int face = 0; face < MORPH_FACES; face++)
-        found->open[face] = excess[face] > -0.5 * chance[face];
+        if (face / 2 != axis)
+            sides = fmin(sides, 4 * (at[face].surprise - at[face].chance / 2));
+    return fmax(corner_surprise(w, axis, found) - 1.3 * at[2 * axis].chance, sides);
+}
+
+static void weigh(const weighing *w, morph_surround *found) {
+    const morph_probe *probe = w->probe;
+    const bool solid = probe->lines[0] && probe->lines[1] && probe->lines[2];
+    evidence at[MORPH_FACES];
+    const int faces = weigh_faces(w, solid, at, found);
+    double needed = CERTAIN, most = 0;
+    int outrun = 0;
+    for (int face = 0; face < MORPH_FACES; face++) {
+        if (faces < 2 && !found->blank) /* One vague face may be the open end of a gradient. */
+            needed = fmax(needed, fmax(2.5 * CERTAIN, at[face].chance));
+        found->open[face] = at[face].excess > -0.5 * at[face].chance;
+        outrun += outruns_pores(w, face);
+        most = fmax(most, at[face].surprise);
+    }
+    bool certain = found->surprise > needed;
+    for (int axis = 0; axis < 3 && solid; axis++) {
+        const double core = weigh_core(w, axis, at, found);
+        found->surprise = fmax(found->surprise, core);
+        certain |= core > CERTAIN;
+        for (int face = 0; face < MORPH_FACES && core > CERTAIN; face++)
+            found->open[face] |= face / 2 != axis && at[face].excess > -0.7 * at[face].chance;
+    }
+    for (int face = 0; face < MORPH_FACES && outrun >= 4; face++)
+        found->open[face] |= at[face].surprise > 0.3 * most;
+    found->verdict = certain || (outrun >= 4 && most > 0) ? MORPH_SURROUNDED
+                     : found->surprise > 2                ? MORPH_PERHAPS_SURROUNDED
+                                                          : MORPH_FILLS_BOX;
     for (int axis = 0; axis < 3; axis++)
         found->chord[axis] *= (double)probe->size[axis] / probe->length[axis];
+}
+
+static void judge(weighing *w, morph_surround *found) {
+    wrap(w);
+    morph_classify_inside(w);
+    if (w->points[w->matter] == 0)
+        return;
+    found->share = void_share(w);
+    if (morph_measure_inside(w, found)) {
+        weigh(w, found);
+        return;
+    }
+    for (int axis = 0; axis < 3 && !found->verdict && found->porosity < 0.05; axis++)
+        if (is_round(w, axis, found->share)) {
+            found->verdict = MORPH_ROUND_BODY;
+            for (int face = 0; face < MORPH_FACES; face++)
+                found->open[face] = face / 2 != axis;
+        }
 }
 
 morph_error *morph_surround_judge(const morph_probe *probe, const morph_tones *tones,
@@ -237,12 +277,8 @@ morph_error *morph_surround_judge(const morph_probe *probe, const morph_tones *t
     weighing w = {
         .probe = probe, .tone = tones->tone, .class_of = class_of, .background = background};
     if (find_bare_faces(&w, &tones->bins) &&
-        (w.classes = MORPH_NEW(&w.pool, uint8_t, probe->first[3]))) {
-        wrap(&w);
-        morph_classify_inside(&w);
-        if (w.points[w.matter] > 0)
-            weigh(&w, found);
-    }
+        (w.classes = MORPH_NEW(&w.pool, uint8_t, probe->first[3])))
+        judge(&w, found);
     morph_error *error = morph_pool_check(&w.pool);
     morph_pool_release(&w.pool);
     return error;

@@ -23,6 +23,7 @@ typedef struct {
     int deep_points, deep_background; /* away from their ends, with the specks */
     int matter;                       /* the commonest class but the background */
     double patches[3];                /* the independent lines along each axis, per line */
+    double longest[3];                /* pore between matter; infinite if the lines meet few */
     morph_pool pool;
 } weighing;
 
@@ -38,8 +39,8 @@ static inline double void_of(const weighing *w, int face, int line) {
 /* Given the envelopes, fills the fields from `from` to `matter`. */
 void morph_classify_inside(weighing *w);
 
-/* Then fills `patches`, and what `found` says of the material. False if that has no structure of
- * its own. */
+/* Then fills `patches`, `longest`, and what `found` says of the material. False if that has no
+ * structure of its own. */
 bool morph_measure_inside(weighing *w, morph_surround *found);
 
 #endif
