@@ -226,7 +226,9 @@ static void weigh(const weighing *w, morph_surround *found) {
     const bool solid = probe->lines[0] && probe->lines[1] && probe->lines[2];
     evidence at[MORPH_FACES];
     const int faces = weigh_faces(w, solid, at, found);
-    double needed = CERTAIN, most = 0;
+    /* A few pores say little of what chance can do. */
+    const bool few = fmin(fmin(w->longest[0], w->longest[1]), w->longest[2]) == INFINITY;
+    double needed = few ? 2 * CERTAIN : CERTAIN, most = 0;
     int outrun = 0;
     for (int face = 0; face < MORPH_FACES; face++) {
         if (faces < 2 && !found->blank) /* One vague face may be the open end of a gradient. */
@@ -245,9 +247,13 @@ static void weigh(const weighing *w, morph_surround *found) {
     }
     for (int face = 0; face < MORPH_FACES && outrun >= 4; face++)
         found->open[face] |= at[face].surprise > 0.3 * most;
-    found->verdict = certain || (outrun >= 4 && most > 0) ? MORPH_SURROUNDED
-                     : found->surprise > 2                ? MORPH_PERHAPS_SURROUNDED
-                                                          : MORPH_FILLS_BOX;
+    bool any = false;
+    for (int face = 0; face < MORPH_FACES; face++)
+        any |= found->open[face];
+    if (any && (certain || outrun >= 4))
+        found->verdict = MORPH_SURROUNDED;
+    else if (any && found->surprise > 2)
+        found->verdict = MORPH_PERHAPS_SURROUNDED;
     for (int axis = 0; axis < 3; axis++)
         found->chord[axis] *= (double)probe->size[axis] / probe->length[axis];
 }
