@@ -102,9 +102,11 @@ static int64_t map_area(const morph_surfaces *surfaces, int face) {
 /* Fills the maps of the depth of matter. */
 static morph_error *sound(search *s) {
     const int64_t *size = s->surfaces.size;
-    for (int face = 0; face < MORPH_FACES; face++)
+    for (int face = 0; face < MORPH_FACES; face++) {
+        const int64_t side = size[face / 2];
         for (int64_t i = 0, area = map_area(&s->surfaces, face); i < area; i++)
-            s->surfaces.depth[face][i] = (float)size[face / 2];
+            s->surfaces.depth[face][i] = (float)side;
+    }
     const morph_header header = morph_header_make(size[0], size[1], size[2], MORPH_U8);
     morph_slices *marks = NULL;
     morph_error *error =

@@ -93,9 +93,27 @@ static void split(const double *means, int count, uint8_t class_of[MORPH_BINS], 
     }
 }
 
+/* Whether runs of this value lie between others in many lines, as in a scan without noise. */
+static bool is_a_phase(const morph_probe *probe, float value) {
+    const int axis = probe->lines[0] ? 0 : 1, step = 7;
+    int lines = 0;
+    for (int line = 0; line < probe->lines[axis]; line += step) {
+        const float *at = probe->value + morph_probe_line(probe, axis, line);
+        int enclosed = 0;
+        for (int i = 0, run = 0, others = 0; i < probe->length[axis]; i++) {
+            const bool other = at[i] != value && at[i] != MORPH_LEFT_OUT;
+            enclosed += other && others > 0 && run >= 3;
+            others += other;
+            run = at[i] == value ? run + 1 : 0;
+        }
+        lines += enclosed >= 2;
+    }
+    return 4 * step * lines > probe->lines[axis];
+}
+
 static morph_error *try_padding(const morph_probe *probe, morph_surround *best) {
     float padding;
-    if (!guess_padding(probe, &padding))
+    if (!guess_padding(probe, &padding) || is_a_phase(probe, padding))
         return NULL;
     morph_pool pool = {0};
     morph_tones tones;

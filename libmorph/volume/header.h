@@ -73,6 +73,8 @@ MORPH_MUST_USE morph_error *morph_header_cubic_voxel(const morph_header *header,
  *   phase_<label>   the name of that stored value; a volume with any such note holds labels
  *   threshold       the grey levels at which it was segmented
  *   boolean         the values were False and True
+ *   sample          what was found of the sample in its box
+ *   doubt_<n>       warnings on the grey scan that it was segmented from
  *   quantity, unit  what a field holds
  *   command_<n>     the commands that made it, from 1. */
 

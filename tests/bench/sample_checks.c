@@ -1,4 +1,4 @@
-/* sample_checks FILE [greys]: the seconds that the checks of a scan take, at best of five. Each
+/* sample_checks FILE [greys]: the seconds that the checks of a scan take, at best of twenty. Each
  * slice is first copied, as a reader would leave it, and that is not timed. */
 #include "libmorph/sample/doubts.h"
 
@@ -31,7 +31,7 @@ int main(int argc, char **argv) {
     morph_error *error = argc > 1 ? morph_volume_read(argv[1], NULL, &scan)
                                   : morph_fail(MORPH_BAD_USAGE, "give a file");
     void *slice = error ? NULL : MORPH_NEW(&pool, char, morph_header_slice_bytes(&scan.header));
-    for (int run = 0; run < 5 && slice && !error; run++)
+    for (int run = 0; run < 20 && slice && !error; run++)
         error = check(&scan, slice, argc > 2, &seconds);
     if (error)
         fprintf(stderr, "%s\n", morph_error_message(error));

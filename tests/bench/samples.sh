@@ -17,7 +17,7 @@ make_scans() {
 
 # share CHECK_SECONDS COMMAND...
 share() {
-    REPEAT=5 measure "${@:2}"
+    REPEAT=10 measure "${@:2}"
     figure "${*:2}: the checks add" \
         "$(calculate "int(1000 * $1 / ($seconds - $1)) / 10") % of $(calculate "$seconds - $1") s" "at most 10 %"
 }

@@ -12,8 +12,7 @@ test_samples_that_are_found_have_the_porosity_counted_in_their_true_shape() {
     done < <(jq -r 'group_by(.kind)[] | map(.error | fabs) as $e | "\(.[0].kind)\t\(length) samples, " +
         "\($e | map(select(. < 0.03)) | length) within 3 %, the worst off by \($e | max * 1000 | round / 10) %"' found.json)
     assert_json found.json 'length == 264 and all(.found == (.kind != "full"))'
-    assert_json found.json 'all(.kind == "ragged" or (.error | fabs) < 0.03)'
-    assert_json found.json 'map(select(.kind == "ragged").error | fabs) | add / length < 0.02 and max < 0.06'
+    assert_json found.json 'all(.error | fabs < 0.03)'
 }
 
 clean_shapes() {
