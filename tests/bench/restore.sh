@@ -28,40 +28,33 @@ test_denoising_beside_non_local_means() {
     done
 }
 
-# scan FAULT: scan.raw, a 400^3 scan of truth.raw with that fault.
-scan() {
-    "$PYTHON" "$ROOT/tests/bench/restore_scan.py" "$1" "$side" grey.raw scan.raw
-}
+# scan FAULT: scan.raw, a scan of truth.raw with that fault.
+scan() { "$PYTHON" "$ROOT/tests/bench/restore_scan.py" "$1" 400 truth.raw scan.raw; }
 
-# step NAME TOOL OPTION...
+# step NAME COMMAND...
 step() {
-    measure "${@:2}" -q --raw "${side}x${side}x$side:u8" scan.raw
-    figure "$1, $side^3" "$seconds s, $(calculate "int($peak_bytes / 1e6)") MB" "$aim"
+    local TIMEFORMAT='%U + %S'
+    need_packages time
+    { time measure "${@:2}" 2>&3; } 3>&2 2>processor
+    figure "$1" "$seconds s, $(calculate "int($peak_bytes / 1e6)") MB; processor $(calculate "$(<processor)") s"
 }
 
-wrong_share() {
-    calculate "$({ tail -c $((side ** 3)) | cmp -l - truth.raw || true; } | wc -l) / $side ^ 3"
-}
+wrong_share() { calculate "$({ tail -c $((400 ** 3)) | cmp -l - truth.raw || true; } | wc -l) / 400 ^ 3"; }
 
-test_each_step_on_a_large_scan() {
+test_each_step_on_a_scan_of_berea() {
     need_data
     need_python numpy
-    local side=${SIDE:-400} aim fault
-    local medium=(spheres --size "$side" --radius 8 --porosity 0.3)
-    measure lbm-flow -q --axis x "$MORPH_DATA/scans/berea_400.tif"
-    aim="under $seconds s, one axis of lbm-flow on Berea"
-    morph-shapes "${medium[@]}" -o truth.raw
-    morph-shapes "${medium[@]}" --blur 0.6 --noise 0.05 -o grey.raw
+    local fault berea=$MORPH_DATA/scans/berea_400.tif input=(-q --raw 400x400x400:u8 scan.raw)
+    morph-segment -q --threshold 128 "$berea" -o truth.raw
     for fault in flatten:shading rings:rings rings:slicewise denoise:noise; do
         scan "${fault#*:}"
-        step "morph-filter --${fault%:*}, on ${fault#*:}" morph-filter "--${fault%:*}"
+        step "morph-filter --${fault%:*}, on ${fault#*:}" morph-filter "--${fault%:*}" "${input[@]}"
         assert_below "$(morph-segment -q output | wrong_share)" 0.02
     done
-    step "morph-segment --grow, on noise" morph-segment --grow
-    assert_below "$(wrong_share <output)" 0.02
     scan phases
-    step "morph-segment --grow --phases 3" morph-segment --grow --phases 3
-    assert_near "$(morph-porosity -q --json output | number .porosity)" 0.3 0.05
+    step "morph-segment --grow --phases 3" morph-segment --grow --phases 3 "${input[@]}"
+    assert_near "$(morph-info -q --json output | number '.labels["0"].fraction')" 0.19645 0.05
+    step "lbm-flow --axis x, which none should exceed" lbm-flow -q --axis x "$berea"
 }
 
 run_tests

@@ -70,7 +70,7 @@ static const char *write_array(const char *type, const char *shape, const void *
 }
 
 static void check_labels(const char *path, const double *labels, int pages) {
-    char warning[WARNING_SIZE], key[16];
+    char warning[WARNING_SIZE], key[32];
     morph_volume volume = file_read(path, NULL, warning);
     CHECK(strstr(warning, "colours") != NULL);
     for (int label = 0; label < 4; label++) {
