@@ -22,6 +22,9 @@ static const length_rule THERMAL = {0.70, {0.54, 0.54, 0.04}}, VISCOUS = {2.01, 
 /* The surface of a smooth wall is measured to this share, however fine the voxels. */
 static const double LEAST_WIDTH = 0.01;
 
+/* The fit has seen no larger one. */
+static const double LARGEST_ERROR = 0.8;
+
 /* Without a coarsened result, a length L is taken to rise by this over L. */
 static const double USUAL_RISE = 0.5;
 
@@ -83,7 +86,9 @@ static void apply(const length_rule *rule, double length, double coarse, double 
                                hypot(rule->width[2] / length, error)) *
                          (coarse > 0 ? 1 : 2),
                  whole = hypot(sqrt(staircase) * width, LEAST_WIDTH) + iteration;
-    morph_resolved_set(resolved, axis, length * exp(-staircase * error), whole, whole);
+    morph_resolved_set(resolved, axis,
+                       length > 0 ? length * exp(-staircase * fmin(error, LARGEST_ERROR)) : NAN,
+                       whole, whole);
     resolved->coarse_change[axis] = coarse / length - 1;
 }
 

@@ -71,9 +71,10 @@ test_the_constants_are_those_of_the_fits() {
     for fit in flow:flow length:acoustics; do
         source=$(<"$ROOT/solvers/${fit#*:}/resolved.c")
         "$PYTHON" "$REFERENCES/${fit%:*}_fit.py" >constants
-        for constant in $(grep -oE -- '-?[0-9]+\.[0-9]+' constants); do
+        grep -oE -- '-?[0-9]+\.[0-9]+' constants >numbers
+        while read -r constant; do
             assert_contains "$source" "$constant"
-        done
+        done <numbers
     done
 }
 
