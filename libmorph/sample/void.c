@@ -179,8 +179,8 @@ static bool is_round(const weighing *w, int axis, double share) {
 /* Whether the void at this face is, for many lines, deeper than any pore inside is long.
  * That shows an outside in a material too regular to be judged by chance, such as wood. */
 static bool outruns_pores(const weighing *w, int face) {
-    const int lines = w->probe->lines[face / 2];
-    const double deep = fmax(1.3 * w->longest[face / 2] + 2, 0.2 * w->probe->length[face / 2]);
+    const int axis = face / 2, lines = w->probe->lines[axis];
+    const double deep = fmax(1.3 * w->longest[axis] + 2, 0.2 * w->probe->length[axis]);
     int far = 0;
     for (int line = 0; line < lines; line++)
         far += void_of(w, face, line) > deep;
@@ -198,7 +198,8 @@ static int weigh_faces(const weighing *w, bool solid, evidence at[MORPH_FACES],
                        morph_surround *found) {
     int faces = 0;
     for (int face = 0; face < MORPH_FACES; face++) {
-        const double lines = w->patches[face / 2] * w->probe->lines[face / 2];
+        const int axis = face / 2;
+        const double lines = w->patches[axis] * w->probe->lines[axis];
         const double blank = blank_surprise(w, face), surprise = void_surprise(w, face, found);
         const double chance = 4 + (solid ? 1.5 * sqrt(lines) + 0.1 * lines : sqrt(lines)) +
                               (w->bare[face] ? 0.2 * lines : 0);
