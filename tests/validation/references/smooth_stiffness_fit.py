@@ -32,7 +32,12 @@ def main():
     )
     bias = np.log(voxels / truth)
     clear = np.abs(change) > CLEAR_CHANGE
-    taken = np.array([np.median(bias[clear & (trend == t)] / change[clear & (trend == t)]) for t in range(TRENDS)])
+    taken = np.array(
+        [
+            np.median(bias[clear & (trend == t)] / change[clear & (trend == t)])
+            for t in range(TRENDS)
+        ]
+    )
     changes = np.abs(change)[:, None] * np.eye(TRENDS)[trend]
     reach = narrowest_reaches(bias - taken[trend] * change, changes, roughness)
     found = dict(zip(stored, [taken, *np.split(reach, [TRENDS, 2 * TRENDS])], strict=True))
