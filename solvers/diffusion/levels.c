@@ -115,16 +115,20 @@ MORPH_INLINE uint8_t lesser(uint8_t a, uint8_t b) {
     return a < b ? a : b;
 }
 
+MORPH_INLINE uint8_t greater(uint8_t a, uint8_t b) {
+    return a > b ? a : b;
+}
+
 MORPH_VECTORIZED static void find_sheets(const morph_levels *levels, const uint8_t *below,
                                          const uint8_t *here, const uint8_t *above,
                                          uint8_t *restrict sheet) {
     const int64_t y = levels->step_y, end = levels->bytes - y - 1;
     for (int64_t i = y + 1; i < end; i++) {
         const uint8_t own = here[i];
-        const bool thin = morph_is_poorer(own, lesser(here[i - 1], here[i + 1])) |
-                          morph_is_poorer(own, lesser(here[i - y], here[i + y])) |
-                          morph_is_poorer(own, lesser(below[i], above[i]));
-        sheet[i] = thin ? own : MORPH_NO_LEVEL;
+        const uint8_t flanks =
+            greater(greater(lesser(here[i - 1], here[i + 1]), lesser(here[i - y], here[i + y])),
+                    lesser(below[i], above[i]));
+        sheet[i] = morph_is_poorer(own, flanks) ? own : MORPH_NO_LEVEL;
     }
 }
 
