@@ -17,8 +17,9 @@ static const double ROUGH_TOLERANCE = 0.1;
 /* Beyond this contrast a soft phase is as good as empty. */
 static const double POROUS_CONTRAST = 100;
 
-/* Below this a coarsened solve is not worth its cost, which is twice as high on a single page. */
-static const double NEGLIGIBLE_ROUGHNESS[2] = {0.1, 0.01}; /* in two and three dimensions */
+/* Below this a coarsened solve is not worth its cost. That is highest on a porous page, which is
+ * solved in few iterations. */
+static const double NEGLIGIBLE_ROUGHNESS = 0.01, NEGLIGIBLE_ON_POROUS_PAGE = 0.1;
 
 /* Coarsening also breaks plane walls, which says nothing of these voxels. So its change counts only
  * up to these multiples of the roughness. */
@@ -119,6 +120,7 @@ static void resolve_axis(int axis, double coarse, bool porous, elastic_evidence 
 morph_error *morph_elastic_resolve(const morph_labels *labels, const morph_elastic_options *options,
                                    morph_elastic_result *result, elastic_evidence evidence[3]) {
     const mixture m = survey(labels, options);
+    const bool porous_page = m.porous && result->dimensions == 2;
     double roughest = 0, coarse[3] = {NAN, NAN, NAN};
     result->resolved = (morph_resolved){true, .coarse_change = {NAN, NAN, NAN}};
     for (int axis = 0; axis < result->dimensions; axis++) {
@@ -127,7 +129,7 @@ morph_error *morph_elastic_resolve(const morph_labels *labels, const morph_elast
             young > 0 ? m.edges * (STRAIGHT_SHARE + fabs(log(m.mean / young))) : 0;
         roughest = fmax(roughest, evidence[axis].roughness);
     }
-    morph_error *error = roughest > NEGLIGIBLE_ROUGHNESS[result->dimensions == 3]
+    morph_error *error = roughest > (porous_page ? NEGLIGIBLE_ON_POROUS_PAGE : NEGLIGIBLE_ROUGHNESS)
                              ? solve_coarsened(labels, *options, result, coarse)
                              : NULL;
     for (int axis = 0; axis < result->dimensions && !error; axis++)

@@ -3,7 +3,7 @@
 # shellcheck source=tests/harness/bench.bash
 source "$(dirname "$0")/../harness/bench.bash"
 
-# cost TOOL ARGUMENT...: the two take turns, and the median ratio of their processor times counts.
+# cost TOOL ARGUMENT...: the two take turns, and the least processor time of each counts.
 cost() {
     need_packages time
     local turn run=(/usr/bin/time -f '%U %S %M' -a -o usage "$@" -q --json --threads 1)
@@ -14,9 +14,9 @@ cost() {
     done
     local own='.effective // .young | .x'
     assert_near "$(number "$own" resolved.json)" "$(number "$own" plain.json)" 1e-12
-    figure "$*" "$(paste -d' ' - - <usage |
-        awk '{ printf "time %.2f, memory %.3f\n", ($4 + $5) / ($1 + $2), $6 / $3 }' | sort |
-        sed -n "$(((${TURNS:-7} + 1) / 2))p")" "1.2, 1.05"
+    figure "$*" "$(awk '{ side = NR % 2; peak[side] = $3 }
+        NR < 3 || $1 + $2 < best[side] { best[side] = $1 + $2 }
+        END { printf "time %.2f, memory %.2f", best[0] / best[1], peak[0] / peak[1] }' usage)" "1.2, 1.05"
 }
 
 test_scans() {
@@ -35,6 +35,8 @@ test_pictures() {
     morph-grf --size 1200x1200 --length 5 --porosity 0.7 --seed 1 -o field.nrrd
     cost lbm-diffuse field.nrrd
     cost lbm-diffuse --phase pore=1 --phase solid=10 field.nrrd
+    morph-crop --center 600 field.nrrd -o part.nrrd
+    cost morph-elastic --phase pore=1,0.3 --phase solid=10,0.3 part.nrrd
     morph-shapes honeycomb --size 388x672 --porosity 0.8 -o honeycomb.nrrd
     cost morph-elastic --phase solid=1,0.3 --boundary periodic honeycomb.nrrd
 }
