@@ -160,4 +160,21 @@ test_fiberform_from_the_grey_scan() {
     assert_near "$(jq .effective.z result.json)" 0.704062 5e-4
 }
 
+# A slit at 45 degrees has a tortuosity of 2, and its voxels one of 2.4.
+test_lbm_diffuse_resolves_a_tilted_slit_unless_told_not_to() {
+    morph-shapes layers --size 12x12 --direction 1,1,0 --porosity 0.5 --shift 0.3,0,0 -o slit.nrrd
+    local solve=(lbm-diffuse -q --json --boundary periodic slit.nrrd)
+    "${solve[@]}" >resolved.json
+    assert_near "$(number .tortuosity.x resolved.json)" 2.4 1e-3
+    assert_near "$(number .resolved.tortuosity.x resolved.json)" 2 0.02
+    assert_near "$(number .resolved.formation_factor.y resolved.json)" 4 0.02
+    assert_near "$(number '.resolved.principal_values[0]' resolved.json)" 0.5 0.02
+    assert_json resolved.json '.resolved | .low.x < 0.25 and 0.25 < .high.x'
+    assert_json resolved.json '.resolved | .tortuosity_low.x < 2 and 2 < .tortuosity_high.x'
+    "${solve[@]}" --no-resolved >plain.json
+    assert_json plain.json '.resolved == null and .effective.x > 0'
+    "${solve[@]}" --method march >marched.json
+    assert_json marched.json '.resolved == null and (.notes | any(test("its own lattice")))'
+}
+
 run_tests
