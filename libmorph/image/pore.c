@@ -42,8 +42,8 @@ morph_error *morph_slices_choose_pore(morph_slices *slices, const char *name_or_
 void morph_pore_warn(const morph_phases *phases, const morph_header *header,
                      const morph_label_options *options, morph_result *remarks) {
     const int outside = morph_phases_outside(phases);
-    if ((options && options->pore) || morph_header_names_phases(header) ||
-        phases->count - (outside >= 0) < 3 ||
+    if ((options && options->pore && strcmp(options->pore, "pore") != 0) ||
+        morph_header_names_phases(header) || phases->count - (outside >= 0) < 3 ||
         morph_phases_fraction(phases, MORPH_PORE) >= STRAY_SHARE)
         return;
     int next = 1;

@@ -53,14 +53,14 @@ test_the_three_ways_to_name_the_outside_give_the_true_porosity() {
 }
 
 test_a_core_conducts_and_leaks_as_if_sleeved_by_hand() {
-    local case order axis tool key boundary section
+    local case job order axis seed tool key boundary section
     for case in xyz:z:1 zyx:x:2 xzy:y:3; do
         IFS=: read -r order axis seed <<<"$case"
         core 26 14 $((9 + seed)) "$seed" "$order"
         section=$(morph-info -q --json disc.nrrd | number '.labels."1".fraction')
-        for case in lbm-diffuse:effective:fixed lbm-diffuse:effective:periodic \
+        for job in lbm-diffuse:effective:fixed lbm-diffuse:effective:periodic \
             lbm-flow:permeability:permeameter lbm-flow:permeability:tube; do
-            IFS=: read -r tool key boundary <<<"$case"
+            IFS=: read -r tool key boundary <<<"$job"
             "$tool" -q --json --boundary "$boundary" core.nrrd >core.json
             "$tool" -q --json --boundary "$boundary" --axis "$axis" twin.npy >twin.json
             assert_near "$(number ".$key.$axis * $section" core.json)" "$(number ".$key.$axis" twin.json)" 1e-9

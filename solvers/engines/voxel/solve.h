@@ -40,7 +40,7 @@ typedef struct {
     /* With a team, the labels and fields are this member's slab, while the counts of the phases are
      * those of the whole volume. Every member gets the whole result. */
     const morph_team *team;
-    bool resolved; /* also estimate the smooth material's value; see resolved.h */
+    bool resolved;          /* also estimate the smooth material's value; see resolved.h */
     bool walls_from_labels; /* `walls` were made from the labels, and tell no more than they do */
 } morph_solve_options;
 
