@@ -19,7 +19,8 @@ test_berea() {
     # As published with the scan, and in the OpenPNM notebook on it.
     assert_near "$(jq .porosity out/porosity.json)" 0.19645303 1e-7
     assert_near "$(jq .formation_factor.z out/diffusion.json)" 25.22 2e-3
-    assert_json seen.json 'all(.keys | any(test("Porosity\\s+0.1965")))'
+    assert_json seen.json 'all(.keys | any(test("Porosity\\s+0.196 ± 0.00[1-9]$")))'
+    assert_json out/budget.json '.budget.permeability.x | .resolution > 0 and .sample > 0 and .total < 0.25'
 }
 
 test_fiberform() {
