@@ -125,14 +125,17 @@ static morph_error *check_alike(const morph_header *first, const morph_header *h
                       first->size[1], morph_type_names[first->type]);
 }
 
+static morph_error *open_alike(const morph_reader *reader, int64_t z, morph_reader **slice) {
+    const folder *files = reader->source.state;
+    morph_error *error = open_slice(reader, files, z, slice);
+    return error ? error : check_alike(&reader->header, &(*slice)->header, &files->slices, z);
+}
+
 static morph_error *read_slice(const morph_reader *reader, morph_worker *worker, int64_t z,
                                void *voxels) {
     (void)worker;
-    const folder *files = reader->source.state;
     morph_reader *slice = NULL;
-    morph_error *error = open_slice(reader, files, z, &slice);
-    if (!error)
-        error = check_alike(&reader->header, &slice->header, &files->slices, z);
+    morph_error *error = open_alike(reader, z, &slice);
     if (!error)
         error = morph_reader_next(slice, voxels);
     morph_reader_close(slice);
@@ -142,11 +145,8 @@ static morph_error *read_slice(const morph_reader *reader, morph_worker *worker,
 static morph_error *read_colours(const morph_reader *reader, morph_worker *worker, int64_t z,
                                  void *pixels) {
     (void)worker;
-    const folder *files = reader->source.state;
     morph_reader *slice = NULL;
-    morph_error *error = open_slice(reader, files, z, &slice);
-    if (!error)
-        error = check_alike(&reader->header, &slice->header, &files->slices, z);
+    morph_error *error = open_alike(reader, z, &slice);
     if (!error)
         error = slice->source.read_colours && slice->stored_components == 1
                     ? slice->source.read_colours(slice, slice->workers, 0, pixels)
