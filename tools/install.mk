@@ -12,9 +12,10 @@ TOOL_NAMES := $(sort $(notdir $(TOOLS)))
 PUBLIC_HEADERS = $(sort $(filter-out %_private.h %_internal.h %_template.h, \
                                      $(shell find libmorph solvers -name '*.h')))
 
+# It is never unloaded, as the thread of core/waiting.c runs its code.
 $(SHARED_LIBRARY): $(call objects,$(LIBRARY_SOURCES))
 	@mkdir -p $(@D)
-	@$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBRARIES) $(LDLIBS) -o $@
+	@$(LINK) -shared -Wl,-soname,$(SONAME),-z,nodelete $^ $(LIBRARIES) $(LDLIBS) -o $@
 
 # The shell gets the paths from its environment, so they may hold any character.
 install uninstall: export prefix = $(if $(filter /% ~/%,$(firstword $(PREFIX))),,$(CURDIR)/)$(PREFIX:~/%=$(HOME)/%)

@@ -1,5 +1,7 @@
 #include "libmorph/core/memory.h"
 
+#include "libmorph/core/waiting_private.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -9,7 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, WORTH_THREADS = 1 << 15 };
 
 /* The address sanitizer watches only the heap. */
 #ifdef MORPH_SANITIZE
@@ -78,6 +80,9 @@ void *morph_pool_allocate(morph_pool *pool, int64_t count, size_t element_size) 
         pool->refused = fmax(fabs(wanted), 1);
         return NULL;
     }
+    /* All work on threads begins by allocating, whichever function a program calls first. */
+    if (bytes >= WORTH_THREADS)
+        morph_waiting_adapt();
     block->bytes = bytes;
     block->serial = serial;
     block->next = pool->blocks;

@@ -1,0 +1,109 @@
+/* libgomp spins for milliseconds at each barrier. That is fastest on idle cores, and ruinous when
+ * the awaited thread has lost its core. The spin count is read before any code of ours runs, but
+ * libgomp cuts it to 100 while it has more threads than processors (its manual, GOMP_SPINCOUNT).
+ * So a watcher keeps a spare team asleep for as long as the process is being pre-empted. */
+#include "libmorph/core/waiting_private.h"
+
+#include <omp.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <time.h>
+
+enum { TICK_MS = 20, IDLE_TICK_MS = 200, MOST_SPARE_THREADS = 64 };
+
+/* Pre-emptions, of which each tick forgets a quarter. */
+static const double crowded_from = 4, calm_below = 2;
+
+static struct {
+    int threads, spare_threads;
+    struct rusage last;
+    double pressure;
+} watch;
+
+static long busy_microseconds(const struct rusage *usage) {
+    return 1000000 * (usage->ru_utime.tv_sec + usage->ru_stime.tv_sec) + usage->ru_utime.tv_usec +
+           usage->ru_stime.tv_usec;
+}
+
+/* Sleeps for a tick, or for longer ones until the process works again. */
+static void tick(void) {
+    for (long ms = TICK_MS;; ms = IDLE_TICK_MS) {
+        nanosleep(&(struct timespec){.tv_nsec = ms * 1000000}, NULL);
+        const struct rusage before = watch.last;
+        getrusage(RUSAGE_SELF, &watch.last);
+        if (busy_microseconds(&watch.last) - busy_microseconds(&before) < 500)
+            continue;
+        /* The watcher's own waking takes a core once, and the system's chores now and then. */
+        const long excess = watch.last.ru_nivcsw - before.ru_nivcsw - 1 - watch.threads / 8;
+        watch.pressure = 0.75 * watch.pressure + (excess > 0 ? (double)excess : 0);
+        if (watch.pressure > 8 * crowded_from)
+            watch.pressure = 8 * crowded_from;
+        return;
+    }
+}
+
+/* A team lasts as long as the thread that leads it. */
+static void *hold_spare_team(void *unused) {
+#pragma omp parallel num_threads(1 + watch.spare_threads)
+    while (omp_get_thread_num() == 0 && watch.pressure >= calm_below)
+        tick();
+    return unused;
+}
+
+static void *keep_watch(void *unused) {
+    getrusage(RUSAGE_SELF, &watch.last);
+    /* A short job would be over before it noticed a crowd, so it starts by assuming one. */
+    watch.pressure = calm_below;
+    pthread_t leader;
+    while (pthread_create(&leader, NULL, hold_spare_team, NULL) == 0) {
+        pthread_join(leader, NULL);
+        while (watch.pressure < crowded_from)
+            tick();
+    }
+    return unused;
+}
+
+/* libgomp ends the process if it cannot start a thread. */
+static bool has_room_for_threads(void) {
+    const struct {
+        int resource;
+        rlim_t least;
+    } needs[] = {{RLIMIT_AS, 2000000000}, {RLIMIT_DATA, 2000000000}, {RLIMIT_NPROC, 1000}};
+    struct rlimit limit;
+    for (size_t i = 0; i < sizeof needs / sizeof *needs; i++)
+        if (getrlimit(needs[i].resource, &limit) != 0 || limit.rlim_cur < needs[i].least)
+            return false;
+    return true;
+}
+
+static bool is_ours_to_choose(void) {
+#ifdef KMP_VERSION_MAJOR /* LLVM's runtime yields its core while it waits */
+    return false;
+#else
+    return !getenv("OMP_WAIT_POLICY") && !getenv("GOMP_SPINCOUNT");
+#endif
+}
+
+void morph_waiting_adapt(void) {
+    static atomic_flag started = ATOMIC_FLAG_INIT;
+    const int threads = omp_get_max_threads();
+    if (threads < 2 || atomic_flag_test_and_set(&started))
+        return;
+    watch.threads = threads;
+    watch.spare_threads = omp_get_num_procs() + 1 - threads;
+    if (watch.spare_threads < 1 || watch.spare_threads > MOST_SPARE_THREADS ||
+        !is_ours_to_choose() || !has_room_for_threads())
+        return;
+    /* The program's signals must not be delivered to threads that it does not know. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    pthread_t watcher;
+    if (pthread_create(&watcher, NULL, keep_watch, NULL) == 0)
+        pthread_detach(watcher);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
