@@ -31,7 +31,7 @@ LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -fopenmp -Wa
                   -Wno-psabi -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 ALL_CFLAGS = $(LANGUAGE_FLAGS) -fno-math-errno -fno-trapping-math -ffp-contract=off -fPIC \
              -fno-semantic-interposition $(if $(WERROR),-Werror) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS)
-LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -lm
+LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -ldl -lm
 LINK_FLAGS = -fopenmp $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed
 LINK = $(CC) $(LINK_FLAGS)
 
@@ -50,14 +50,25 @@ setup:
 	@.ci/packages install $(PACKAGE_GROUPS)
 
 # Everything that compiles waits for this, so `make setup test` is safe in parallel.
-PACKAGE_GROUPS = build test $(if $(MPI),mpi)
+PACKAGE_GROUPS = build formats test $(if $(MPI),mpi)
 packages: $(filter setup,$(MAKECMDGOALS))
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' .ci/packages check build $(if $(MPI),mpi)
+
+# The libraries that are loaded on demand. The file changes only when they do, and then what
+# names one of their macros is built again.
+OPTIONAL := $(BUILD)/obj/optional.flags
+OPTIONAL_SOURCES := $(shell grep -rlE --include='*.c' 'MORPH_LIB[A-Z0-9]+\b' libmorph tests)
+OPTIONAL_FLAGS = $(if $(filter $<,$(OPTIONAL_SOURCES)),$(file <$(OPTIONAL)))
+$(call objects,$(OPTIONAL_SOURCES)): $(OPTIONAL)
+$(OPTIONAL): packages
+	@mkdir -p $(@D)
+	@flags=$$(CC='$(CC)' WITHOUT='$(WITHOUT)' .ci/optional) && \
+	    { [ -e $@ ] && [ "$$flags" = "$$(cat $@)" ] || echo "$$flags" >$@; }
 
 $(BUILD)/obj/%.o: %.c | packages
 	@mkdir -p $(@D)
 	@echo "  CC  $<"
-	@$(CC) $(ALL_CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(ALL_CFLAGS) $(OPTIONAL_FLAGS) -MMD -MP -c $< -o $@
 
 $(LIBRARY): $(call objects,$(LIBRARY_SOURCES))
 $(CLI): $(call objects,$(CLI_SOURCES))

@@ -58,9 +58,10 @@ lint-format: lint-packages
 lint-scripts: lint-packages
 	@MORPH_BUILD='$(abspath $(BUILD))' .ci/lint-scripts
 
-$(BUILD)/tidy/%.ok: %.c .clang-tidy | lint-packages
+$(BUILD)/tidy/%.ok: %.c .clang-tidy | lint-packages $(OPTIONAL)
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE_FLAGS) $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(LANGUAGE_FLAGS) $(OPTIONAL_FLAGS) $(TIDY_FLAGS) \
+	    >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@mv $@.log $@
 
 format:

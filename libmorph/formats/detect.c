@@ -22,7 +22,7 @@ static const struct {
     {"MM\0*", 4, morph_tiff_open},  {"II+\0", 4, morph_tiff_open},
     {"MM\0+", 4, morph_tiff_open},  {"\x93NUMPY", 6, morph_npy_open},
     {"\x89PNG", 4, morph_png_open}, {"\x1f\x8b\x08", 3, enter_gzip},
-    {"PK\3\4", 4, morph_zip_enter},
+    {"PK\3\4", 4, morph_zip_enter}, {"\xff\xd8\xff", 3, morph_jpeg_open},
 };
 
 static morph_opener *by_signature(const char *start, int64_t count) {

@@ -37,6 +37,8 @@ static morph_error *settle(morph_reader *reader) {
                              header->components > 1 ? header->components : reader->channels);
     if (!error)
         error = check_choice("frame", options->time, reader->times);
+    if (!error && options->dataset && !reader->dataset_chosen)
+        error = morph_fail(MORPH_BAD_USAGE, "it has no named arrays; leave out --dataset");
     if (options->channel)
         header->components = 1;
     return error ? error : morph_pool_check(&reader->pool);

@@ -13,6 +13,7 @@ typedef struct {
     int64_t channel;      /* of a colour image, hyperstack or field, from 1; 0 if not chosen */
     int64_t time;         /* of a hyperstack, likewise */
     bool as_slices;       /* every page of a TIFF is a slice, and no axis of an array is colour */
+    const char *dataset;  /* the array to read from a file of several; NULL for the obvious one */
 } morph_read_options;
 
 typedef struct morph_reader morph_reader;

@@ -40,6 +40,7 @@ struct morph_reader {
     morph_source source;
     int stored_components;   /* in what the source reads, of which `header` may show one */
     int64_t channels, times; /* how many the source has to choose from; 0 means 1 */
+    bool dataset_chosen;     /* the format has obeyed `options.dataset` */
     bool spacing_assumed;    /* a 2D image gave no distance to the next slice */
     bool in_colour;          /* the source is concurrent, and its colours may be labels */
     int64_t next, run;       /* the next slice; how many before it were taken in order */
@@ -55,6 +56,8 @@ struct morph_reader {
 typedef morph_error *morph_opener(morph_reader *reader);
 morph_opener morph_coordinates_open, morph_folder_open, morph_metaimage_open, morph_npy_open,
     morph_nrrd_open, morph_png_open, morph_raw_open, morph_tiff_open, morph_vti_open;
+
+morph_opener morph_jpeg_open;
 
 /* Replaces the input, a zip archive, with the one file in it. */
 morph_opener morph_zip_enter;

@@ -28,12 +28,12 @@ static bool ends_with_any(const char *name, const char *const *endings) {
 }
 
 static bool is_readable(const char *name) {
-    return ends_with_any(name, (const char *[]){".tif", ".tiff", ".png", NULL});
+    return ends_with_any(name, (const char *[]){".tif", ".tiff", ".png", ".jpg", ".jpeg", NULL});
 }
 
 /* These count too, so that a preview is not taken for the volume in a folder of them. */
 static bool is_other_image(const char *name) {
-    return ends_with_any(name, (const char *[]){".bmp", ".jpg", ".jpeg", ".dcm", NULL});
+    return ends_with_any(name, (const char *[]){".bmp", ".dcm", NULL});
 }
 
 static bool is_preview(const image *file) {

@@ -19,7 +19,9 @@ fuzz-packages: packages
 $(FUZZ)/obj/%.o: %.c | fuzz-packages
 	@mkdir -p $(@D)
 	@echo "  CC  $< (for fuzzing)"
-	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+	@$(FUZZ_CC) $(FUZZ_FLAGS) $(OPTIONAL_FLAGS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(OPTIONAL_SOURCES:%.c=$(FUZZ)/obj/%.o): $(OPTIONAL)
 
 $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/fuzz_%.o $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o)
 	@mkdir -p $(@D)

@@ -40,6 +40,8 @@ static const cli_option volume_options[] = {
      CLI_INTEGER(&cli.read.channel, 1, INT32_MAX)},
     {"--frame", "N", "the time point of a hyperstack, from 1",
      CLI_INTEGER(&cli.read.time, 1, INT32_MAX)},
+    {"--dataset", "NAME", "the array to read from a file of several, such as HDF5, MATLAB or Zarr",
+     CLI_TEXT(&cli.read.dataset)},
     {"--as-slices", NULL, "take every page of a TIFF as a slice, even a channel or a frame",
      CLI_FLAG(&cli.read.as_slices)},
     {0}};
