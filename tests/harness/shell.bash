@@ -39,7 +39,9 @@ need_data() {
 }
 
 # For tests that limit the address space, or that would only repeat slowly what others cover.
-need_plain_build() { [[ -z ${MORPH_SANITIZE:-} ]] || skip "not under the sanitizers"; }
+need_plain_build() {
+    [[ -z ${MORPH_SANITIZE:-}${MORPH_EMULATED:-} ]] || skip "not under the sanitizers or an emulator"
+}
 
 # assert_equal ACTUAL EXPECTED: two commands that both gave nothing, or null, do not agree.
 assert_equal() {
