@@ -31,6 +31,10 @@ LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -fopenmp -Wa
                   -Wno-psabi -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 ALL_CFLAGS = $(LANGUAGE_FLAGS) -fno-math-errno -fno-trapping-math -ffp-contract=off -fPIC \
              -fno-semantic-interposition $(if $(WERROR),-Werror) $(SANITIZERS) $(CPPFLAGS) $(CFLAGS)
+# GCC 12 for ARM64 crashes when it vectorizes some loops that gather fmin or fmax.
+ifeq ($(shell printf '__aarch64__ __GNUC__' | $(CC) -E -P - 2>/dev/null),1 12)
+ALL_CFLAGS += -fno-builtin-fmin -fno-builtin-fmax -fno-builtin-fminf -fno-builtin-fmaxf
+endif
 LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -ldl -lm
 LINK_FLAGS = -fopenmp $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed
 LINK = $(CC) $(LINK_FLAGS)

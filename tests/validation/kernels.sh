@@ -9,7 +9,7 @@ has() { grep -qw "$1" /proc/cpuinfo; }
 
 # build FOLDER ARGUMENT...: the tools, the unit tests, and the program that names its kernels.
 build() {
-    make -sC "$ROOT" -j"$(nproc)" BUILD="$1" "${@:2}" all "$1/tests/unit" \
+    make -skC "$ROOT" -j"$(nproc)" BUILD="$1" "${@:2}" all "$1/tests/unit" \
         "$1/tests/validation/kernels" >/dev/null
 }
 
