@@ -21,6 +21,7 @@ static const cli_option options[] = {
      CLI_TEXT(&cli_solver.field_path[MORPH_SCALAR_FIELD]), .unrecorded = true},
     {"--flux", "FILE", "write the flux vectors under a mean gradient of 1, likewise",
      CLI_TEXT(&cli_solver.field_path[MORPH_VECTOR_FIELD]), .unrecorded = true},
+    {CLI_INCLUDE(cli_field_options)},
     {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_resolution_options)},
     {CLI_INCLUDE(cli_diffusion_march_options)},

@@ -90,13 +90,20 @@ morph_error *morph_conductor_measure(const morph_conductor *c, morph_conduction 
 typedef struct {
     const morph_conductor *conductor;
     float *values;
+    morph_field_window window;
 } painter;
+
+static int64_t place_of(const painter *p, const morph_batch *batch, int i) {
+    return morph_field_place(&p->window, morph_batch_voxel(&p->conductor->grid, batch, i));
+}
 
 static void paint_potential(void *context, const morph_batch *batch) {
     const painter *p = context;
-    for (int i = 0; i < batch->count; i++)
-        p->values[morph_batch_voxel(&p->conductor->grid, batch, i)] =
-            (float)morph_conductor_potential(p->conductor, batch->first + i);
+    for (int i = 0; i < batch->count; i++) {
+        const int64_t place = place_of(p, batch, i);
+        if (place >= 0)
+            p->values[place] = (float)morph_conductor_potential(p->conductor, batch->first + i);
+    }
 }
 
 /* The flux in a voxel is the mean of those through its two faces. */
@@ -108,9 +115,12 @@ static void paint_flux(void *context, const morph_batch *batch) {
     float link[MORPH_BATCH];
     for (int face = 0; face < MORPH_FACES; face++) {
         find_falls(c, batch, face, link, fall);
-        for (int i = 0; i < batch->count; i++)
-            p->values[3 * morph_batch_voxel(&c->grid, batch, i) + c->grid.axis[face / 2]] +=
-                (float)((face % 2 ? scale : -scale) * link[i] * fall[i]);
+        for (int i = 0; i < batch->count; i++) {
+            const int64_t place = place_of(p, batch, i);
+            if (place >= 0)
+                p->values[3 * place + c->grid.axis[face / 2]] +=
+                    (float)((face % 2 ? scale : -scale) * link[i] * fall[i]);
+        }
     }
 }
 
@@ -121,11 +131,13 @@ morph_error *morph_conductor_fields(const morph_conductor *c, int axis, bool blo
             continue;
         const bool flux = kind == MORPH_VECTOR_FIELD;
         morph_volume field;
-        error = morph_field_start(c->labels, kind, flux ? "flux" : "potential", NULL, &field);
+        const morph_field_window window = morph_field_window_of(&c->options->solve, c->labels);
+        error =
+            morph_field_start(c->labels, &window, kind, flux ? "flux" : "potential", NULL, &field);
         if (!error && !blocked)
             error = morph_grid_walk(&c->grid,
                                     &(morph_walk){.visit = flux ? paint_flux : paint_potential,
-                                                  .context = &(painter){c, field.data},
+                                                  .context = &(painter){c, field.data, window},
                                                   .neighbours = flux});
         error = morph_field_finish(&c->options->solve, kind, axis, &field, error);
     }

@@ -216,24 +216,29 @@ typedef struct {
     const morph_pores *pores;
     float *values;
     double mean;
+    morph_field_window window;
 } painter;
 
 static void paint(void *context, const morph_batch *batch) {
     const painter *p = context;
-    for (int i = 0; i < batch->count; i++)
-        p->values[morph_batch_voxel(&p->pores->grid, batch, i)] =
-            (float)(p->pores->psi[batch->first + i] / p->mean);
+    for (int i = 0; i < batch->count; i++) {
+        const int64_t place =
+            morph_field_place(&p->window, morph_batch_voxel(&p->pores->grid, batch, i));
+        if (place >= 0)
+            p->values[place] = (float)(p->pores->psi[batch->first + i] / p->mean);
+    }
 }
 
 morph_error *morph_pores_field(const morph_pores *pores, int axis, double mean) {
     if (!pores->options->fields.wanted[MORPH_SCALAR_FIELD][axis])
         return NULL;
     morph_volume field;
-    morph_error *error =
-        morph_field_start(pores->labels, MORPH_SCALAR_FIELD, "relative temperature", NULL, &field);
+    const morph_field_window window = morph_field_window_of(pores->options, pores->labels);
+    morph_error *error = morph_field_start(pores->labels, &window, MORPH_SCALAR_FIELD,
+                                           "relative temperature", NULL, &field);
     if (!error && !isnan(mean))
         error = morph_grid_walk(
             &pores->grid,
-            &(morph_walk){.visit = paint, .context = &(painter){pores, field.data, mean}});
+            &(morph_walk){.visit = paint, .context = &(painter){pores, field.data, mean, window}});
     return morph_field_finish(pores->options, MORPH_SCALAR_FIELD, axis, &field, error);
 }

@@ -111,6 +111,7 @@ typedef struct {
     morph_field_kind kind;
     double scale, mean_pressure;
     morph_volume *field;
+    morph_field_window window;
 } painter;
 
 static void paint(void *context, const morph_batch *batch) {
@@ -128,7 +129,10 @@ static void paint(void *context, const morph_batch *batch) {
             continue;
         int64_t at[3] = {batch->at[0][i], batch->at[1][i], batch->plane};
         at[stokes->axis] -= start > 0 ? start : 0;
-        const int64_t voxel = at[0] + size[0] * (at[1] + size[1] * at[2]);
+        const int64_t voxel =
+            morph_field_place(&p->window, at[0] + size[0] * (at[1] + size[1] * at[2]));
+        if (voxel < 0)
+            continue;
         if (p->kind == MORPH_SCALAR_FIELD)
             values[voxel] =
                 (float)(p->scale * (morph_stokes_part(stokes, stokes->x, MORPH_PRESSURE)[node] -
@@ -156,15 +160,17 @@ morph_error *morph_stokes_fields(const morph_stokes *stokes, int axis, double vo
         if (!options->solve.fields.wanted[kind][axis])
             continue;
         morph_volume field;
-        error = morph_field_start(stokes->labels, kind, quantities[kind],
+        const morph_field_window window = morph_field_window_of(&options->solve, stokes->labels);
+        error = morph_field_start(stokes->labels, &window, kind, quantities[kind],
                                   units[voxel_size > 0][kind], &field);
         if (!error && means) {
             const double scale = lattice[kind] * (voxel_size > 0 ? physical[kind] : 1) /
                                  -means->gradient[stokes->axis];
             error = morph_grid_walk(
                 &stokes->grid,
-                &(morph_walk){.visit = paint,
-                              .context = &(painter){stokes, kind, scale, means->pressure, &field}});
+                &(morph_walk){
+                    .visit = paint,
+                    .context = &(painter){stokes, kind, scale, means->pressure, &field, window}});
         }
         error = morph_field_finish(&options->solve, kind, axis, &field, error);
     }

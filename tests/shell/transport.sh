@@ -99,6 +99,31 @@ test_too_few_iterations_give_status_three_and_the_last_estimate() {
     done
 }
 
+# same_voxels FILE FILE
+same_voxels() {
+    morph-convert "$1" -o a.npy
+    morph-convert "$2" -o b.npy
+    cmp a.npy b.npy
+}
+
+test_a_central_field_is_the_middle_of_the_whole_one() {
+    local case size box tool
+    for case in 13x10x6:7x7x6 11x14:7x7; do
+        IFS=: read -r size box <<<"$case"
+        medium "$size" -o labels.nrrd
+        for tool in 'lbm-diffuse --flux' 'lbm-flow --pressure' 'lbm-flow --boundary periodic --pressure'; do
+            $tool 'one_{axis}.nrrd' --field 'two_{axis}.nrrd' labels.nrrd -o whole.json
+            $tool one.nrrd --field two.nrrd --field-axis y --field-center 7 labels.nrrd -o part.json
+            same_voxels <(morph-crop --center "$box" one_y.nrrd) one.nrrd
+            same_voxels <(morph-crop --center "$box" two_y.nrrd) two.nrrd
+            cmp whole.json part.json
+        done
+    done
+    assert_fails 2 "name a file" lbm-flow --field-center 7 labels.nrrd
+    assert_fails 2 "is not solved" lbm-flow --axis x --field-axis y --field u.nrrd labels.nrrd
+    assert_fails 2 "cannot be solved along z" lbm-flow --field-axis z --field u.nrrd labels.nrrd
+}
+
 test_fields_are_written_for_one_axis_or_each() {
     medium 12x10x9 --voxel 1um -o labels.nrrd
     lbm-diffuse labels.nrrd --field 'potential_{axis}.nrrd' --flux flux.nrrd >text

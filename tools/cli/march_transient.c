@@ -51,7 +51,8 @@ void cli_transient_plan(const morph_diffusion_march_options *march) {
     if (run.duration == 0)
         return;
     const char *field = cli_solver.field_path[MORPH_SCALAR_FIELD];
-    if ((stray = cli_first_given((const char *[]){"--flux", "--tolerance", "--unit", NULL})))
+    if ((stray = cli_first_given((const char *[]){"--flux", "--field-axis", "--field-center",
+                                                  "--tolerance", "--unit", NULL})))
         cli_usage_error("%s has no meaning in a transient; leave it out", stray);
     if (march->factors[1] > 0 || (march->factors[0] > 0 && run.time_step > 0))
         cli_usage_error(

@@ -9,6 +9,7 @@ cli_solver_state cli_solver;
 
 enum { ALL_AXES = 3 };
 static const char *const axis_choices[] = {"x", "y", "z", "all", NULL};
+static const char *const field_axis_choices[] = {"x", "y", "z", NULL};
 static const char AXIS_MARK[] = "{axis}";
 
 /* What a tool holds before it reads anything, and the share of the free memory that refining may
@@ -57,6 +58,13 @@ const cli_option cli_resolution_options[] = {
      CLI_NUMBER(&cli_solver.options.walls.level, "1", -1e300, 1e300)},
     {0}};
 
+const cli_option cli_field_options[] = {
+    {"--field-axis", "AXIS", "the run whose fields are written (default: the first)",
+     CLI_CHOICE(&field_axis, field_axis_choices), .unrecorded = true},
+    {"--field-center", "N", "write the fields only in the central cube of this side",
+     CLI_INTEGER(&cli_solver.options.fields.side, 1, INT32_MAX), .unrecorded = true},
+    {0}};
+
 const cli_option cli_resolved_options[] = {
     {"--no-resolved", NULL,
      "give only the voxels' value, not the smooth material's and its interval",
@@ -95,7 +103,7 @@ static void plan_fields(void) {
         for (int axis = 0; paths[kind] && axis < 3; axis++) {
             morph_pool pool = {0};
             sink->wanted[kind][axis] = axis_choice == ALL_AXES
-                                           ? axis == 0 || strstr(paths[kind], AXIS_MARK)
+                                           ? axis == field_axis || strstr(paths[kind], AXIS_MARK)
                                            : axis == axis_choice;
             if (sink->wanted[kind][axis])
                 cli_check_volume_path(field_path(kind, axis, &pool));
@@ -128,7 +136,21 @@ static void read_grey_walls(const morph_labels *labels) {
     morph_volume_release(&grey);
 }
 
+static void check_field_usage(void) {
+    const char *given = cli_given("--field-axis")     ? "--field-axis"
+                        : cli_given("--field-center") ? "--field-center"
+                                                      : NULL;
+    if (given && !cli_solver.field_path[0] && !cli_solver.field_path[1])
+        cli_usage_error("%s describes a field; name a file for one, as with --field", given);
+    if (cli_given("--field-axis") && axis_choice != ALL_AXES && axis_choice != field_axis)
+        cli_usage_error("--field-axis %s is not solved; change it, or --axis",
+                        morph_axis_names[field_axis]);
+    if (cli_ranks_team() && cli_given("--field-center"))
+        cli_usage_error("under MPI a field is written whole; leave out --field-center");
+}
+
 static void check_usage(void) {
+    check_field_usage();
     refine |= cli_given("--refine-factor") || cli_given("--refine-memory");
     if (smooth_walls && grey_path)
         cli_usage_error("--smooth-walls and --grey-walls both place the walls; keep one");
@@ -164,7 +186,14 @@ static void drop_blank_layers(morph_labels *labels, morph_extent extent) {
     *labels = part;
 }
 
-static void choose_field_axis(const morph_extent *extent) {
+static void choose_field_axis(const morph_labels *labels, const morph_extent *extent) {
+    if (cli_given("--field-axis")) {
+        if (!morph_extent_is_prism(extent, field_axis) ||
+            (field_axis == 2 && !cli_ranks_team() && labels->volume.header.size[2] == 1))
+            cli_usage_error("%s cannot be solved along %s; give another --field-axis",
+                            cli.input_name, morph_axis_names[field_axis]);
+        return;
+    }
     while (axis_choice == ALL_AXES && field_axis < 2 && !morph_extent_is_prism(extent, field_axis))
         field_axis++;
     for (int kind = MORPH_SCALAR_FIELD; kind <= MORPH_VECTOR_FIELD && field_axis > 0; kind++) {
@@ -204,7 +233,7 @@ void cli_solver_load(morph_labels *labels, bool periodic) {
     cli_check(morph_extent_measure(labels, options->team, &extent));
     if (!options->team)
         drop_blank_layers(labels, extent);
-    choose_field_axis(&extent);
+    choose_field_axis(labels, &extent);
     options->walls.field = surface.data ? &surface : NULL;
 }
 
@@ -242,7 +271,7 @@ void cli_solver_add_trust(morph_result *result, const morph_labels *labels,
 int cli_solver_finish(morph_result *result, morph_labels *labels, bool converged) {
     for (int kind = MORPH_SCALAR_FIELD; kind <= MORPH_VECTOR_FIELD && !cli_solver.memory_only;
          kind++)
-        if (cli_solver.field_path[kind] && axis_choice == ALL_AXES &&
+        if (cli_solver.field_path[kind] && axis_choice == ALL_AXES && !cli_given("--field-axis") &&
             !strstr(cli_solver.field_path[kind], AXIS_MARK))
             morph_result_note(
                 result,

@@ -19,6 +19,9 @@ extern cli_solver_state cli_solver;
  * that place the walls. */
 extern const cli_option cli_solver_options[], cli_trust_options[], cli_resolution_options[];
 
+/* --field-axis and --field-center, for a tool that sets `field_path`. */
+extern const cli_option cli_field_options[];
+
 /* --no-resolved, which sets `unresolved`. The tool itself asks its solver for `resolved`. */
 extern const cli_option cli_resolved_options[];
 

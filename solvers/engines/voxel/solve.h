@@ -27,6 +27,7 @@ typedef struct {
     bool wanted[2][3];
     morph_error *(*take)(void *context, morph_field_kind kind, int axis, const morph_volume *field);
     void *context;
+    int64_t side; /* without a team: only the central cube of this side, or what fits; 0 for all */
 } morph_field_sink;
 
 /* All zero gives the defaults. */

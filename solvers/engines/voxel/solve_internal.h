@@ -35,9 +35,36 @@ void morph_choose_safer_means(const morph_solve_options *options, double wide_by
 /* Bytes of the largest field that will be passed on. */
 double morph_solve_field_memory(const morph_solve_options *options, const morph_labels *labels);
 
-/* A blank field on the labels' box. */
-morph_error *morph_field_start(const morph_labels *labels, morph_field_kind kind,
-                               const char *quantity, const char *unit, morph_volume *field);
+/* The part of the labels' box that the fields cover. */
+typedef struct {
+    int64_t whole[3], from[3], size[3];
+    bool is_whole;
+} morph_field_window;
+
+morph_field_window morph_field_window_of(const morph_solve_options *options,
+                                         const morph_labels *labels);
+
+/* Where a voxel of the labels lies in a field, or -1. */
+static inline int64_t morph_field_place(const morph_field_window *window, int64_t voxel) {
+    if (window->is_whole)
+        return voxel;
+    const int64_t row = voxel / window->whole[0];
+    const int64_t at[3] = {voxel % window->whole[0], row % window->whole[1],
+                           row / window->whole[1]};
+    int64_t place = 0;
+    for (int axis = 2; axis >= 0; axis--) {
+        const int64_t within = at[axis] - window->from[axis];
+        if (within < 0 || within >= window->size[axis])
+            return -1;
+        place = place * window->size[axis] + within;
+    }
+    return place;
+}
+
+/* A blank field on that window. */
+morph_error *morph_field_start(const morph_labels *labels, const morph_field_window *window,
+                               morph_field_kind kind, const char *quantity, const char *unit,
+                               morph_volume *field);
 
 /* Unless there is an `error`, passes the field on. Releases it. */
 morph_error *morph_field_finish(const morph_solve_options *options, morph_field_kind kind, int axis,
