@@ -22,13 +22,20 @@ SAMPLE = morph-shapes fibres --size 64 --radius 3 --porosity $(SAMPLES) --spread
          --blur 0.7 --noise 0.08 --voxel 2um
 include $(dir $(lastword $(MAKEFILE_LIST)))scans.mk
 
+# One step takes most of the time, so no core is held back for the others.
+THREADS ?= all
+
 # A sample with no even cross-section along AXIS is solved in the largest box that it holds.
 EVEN_AXES = $(filter $(patsubst all,x y z,$(AXIS)),$(SCAN_PRISMS))
 ALONG = $(firstword $(EVEN_AXES) $(patsubst all,x,$(AXIS)))
 solve = $(if $(EVEN_AXES),$1 $(OUT)/labels.nrrd,morph-crop --inscribed $(OUT)/labels.nrrd | $1)
 
-$(OUT)/porosity.json: $(OUT)/labels.nrrd
-	$(call run,morph-porosity $< -o $@)
+# The solves of the whole sample leave their fields in the central cube, for the pictures.
+USED = $(OUT)/cube/used
+FIELD = --field $(call also,$(USED)/$(@F:json=nrrd)) --field-axis $(ALONG) --field-center $(CUBE)
+
+$(OUT)/porosity.json: $(OUT)/extent.json
+	$(call run,cat $< >$@)
 
 $(OUT)/profile.csv: $(OUT)/labels.nrrd $(OUT)/extent.json
 	$(call run,morph-porosity --profile $(ALONG) $< -o $@)
@@ -45,10 +52,10 @@ $(OUT)/rev.json: $(OUT)/labels.nrrd
 	$(call run,morph-rev $(REV) --table $(call also,$(OUT)/rev.csv) $< -o $@)
 
 $(OUT)/diffusion.json: $(OUT)/labels.nrrd $(OUT)/extent.json
-	$(call run,$(call solve,lbm-diffuse $(DIFFUSE) --axis $(AXIS)) -o $@)
+	$(call run,$(call solve,lbm-diffuse $(DIFFUSE) --axis $(AXIS) $(FIELD)) -o $@)
 
 $(OUT)/flow.json: $(OUT)/labels.nrrd $(OUT)/extent.json
-	$(call run,$(call solve,lbm-flow $(FLOW) --axis $(AXIS)) -o $@)
+	$(call run,$(call solve,lbm-flow $(FLOW) --axis $(AXIS) $(FIELD)) -o $@)
 
 # The central cube, at each threshold. `used` is the segmentation of the rest of the study. The
 # files of a threshold that is not plausible are left empty.
@@ -56,8 +63,7 @@ OTHERS = $(if $(SCAN_IS_GREY),$(filter-out $(THRESHOLD),$(THRESHOLDS)))
 PLAUSIBLE = used $(call study.ask,plausible $(OUT)/methods.csv $(OTHERS))
 cubes = $(foreach name,$1,$(addprefix $(OUT)/cube/$(name)/,$2))
 if_plausible = $(if $(filter $*,$(PLAUSIBLE)),$1,: >$@)
-USED = $(OUT)/cube/used
-FIELD = $(if $(filter used,$*),--field $(call also,$(@:json=nrrd)))
+VARIANTS = $(if $(OTHERS),diffusion.json flow.json)
 
 $(OUT)/methods.csv: $(OUT)/scan.nrrd $(OUT)/extent.json
 	$(call run,morph-segment -q --compare $(filter --bright-pores,$(SEGMENT)) \
@@ -73,13 +79,13 @@ $(OUT)/cube/%/info.json: $(OUT)/cube/%/labels.nrrd
 	$(call run,$(call if_plausible,morph-info -q $< -o $@))
 
 $(OUT)/cube/%/diffusion.json: $(OUT)/cube/%/labels.nrrd
-	$(call run,$(call if_plausible,lbm-diffuse -q $(DIFFUSE) --axis $(ALONG) $(FIELD) $< -o $@))
+	$(call run,$(call if_plausible,lbm-diffuse -q $(DIFFUSE) --axis $(ALONG) $< -o $@))
 
 $(OUT)/cube/%/flow.json: $(OUT)/cube/%/labels.nrrd
 	$(call run,$(call if_plausible,lbm-flow -q $(FLOW) $(if $(findstring --tolerance,$(FLOW)),,--tolerance 0.5%) \
-	    --axis $(ALONG) $(FIELD) $< -o $@))
+	    --axis $(ALONG) $< -o $@))
 
-$(USED)/%.png: $(USED)/%.json
+$(USED)/%.png: $(OUT)/%.json
 	$(call run,morph-view --slice $(if $(filter z,$(ALONG)),y,z) $(@:png=nrrd) -o $@)
 
 $(OUT)/solid.png: $(USED)/labels.nrrd
@@ -94,9 +100,9 @@ $(OUT)/spread.json: $(OUT)/thresholds.csv
 
 $(OUT)/budget.csv: $(OUT)/budget.json ;
 $(OUT)/budget.json: $(addprefix $(OUT)/,porosity.json diffusion.json flow.json rev.json) \
-                    $(call cubes,used $(OTHERS),diffusion.json flow.json)
+                    $(call cubes,used $(OTHERS),$(VARIANTS))
 	$(call run,morph-budget $(wordlist 1,3,$^) --size $(OUT)/rev.json --table $(call also,$(OUT)/budget.csv) \
-	    $(addprefix --variant=,$(call cubes,$(PLAUSIBLE),diffusion.json flow.json)) -o $@)
+	    $(addprefix --variant=,$(call cubes,$(PLAUSIBLE),$(VARIANTS))) -o $@)
 
 PROPERTIES = flow.porosity=porosity,diffusion.effective=effective,flow.permeability=permeability
 RESOLVED = $(if $(findstring --no-resolved,$(DIFFUSE)),,diffusion.resolved.value=resolved_effective,)$(if $(findstring --no-resolved,$(FLOW)),,flow.resolved.value=resolved_permeability)

@@ -71,7 +71,7 @@ SCAN_LINKS := --section 'The report of each scan' \
     $(foreach name,$(scans.names),--link scans/$(name)/report.html --caption $(name))
 
 $(SCAN_REPORTS): $(OUT)/scans/%/report.html:
-	+@$(study.remember)study_parent=$(OUT) $(MAKE) -f $(study.file) OUT=$(@D) $(scans.one)
+	+@$(study.remember)study_parent=$(OUT) study_counting= $(MAKE) -f $(study.file) OUT=$(@D) $(scans.one)
 
 scans.number = $(filter $(addsuffix %,$(study.digits) - .),$1)
 scans.on = $(if $(filter-out no yes,$($1))$(word 2,$($1)),$(error $1 is '$($1)'; give yes or no),$(filter yes,$($1)))

@@ -67,9 +67,18 @@ study.step = $(study.remember)$(if $(study.stale),$(study.launch))
 study.remember = $(strip $(foreach file,$(study.files),$(eval study.history.$(file) := $(study.ancestors) $@)))
 study.ancestors = $(foreach file,$^,$(study.history.$(file)))
 study.silence := $(if $(findstring s,$(study.flags)),>/dev/null )
-study.launch = $(if $(study.dry),$(eval study.planned += $(study.files))$1,@$(study.silence)$(study.helper) step \
+study.launch = $(if $(study.dry),$(eval study.planned += $(study.files))$(study.mark)$1,@$(study.progress) \
+    $(study.silence)$(study.helper) step \
     $(call quote,$1) $(call quote,$(study.signature)) '$(filter -j%,$(MFLAGS))' \
     $(call quote,$(THREADS)) $(call quote,$(LAUNCH)) $(OUT) $(study.files))
+
+# Before its first step, Make counts the steps to come in a dry run. The report's two are not shown.
+study.shown = $(filter-out $(OUT)/report.html $(OUT)/commands.sh,$@)
+study.mark = $(if $(study_counting),$(if $(study.shown),<step>))
+study.total = $(eval study.total := $(shell $(study.helper) count $(MAKE) $(addprefix -,$(findstring B,$(study.flags))) \
+    $(filter -I%,$(MFLAGS)) -f $(study.file) $(study.settings) $(MAKECMDGOALS)))$(study.total)
+study.number = $(eval study.started += .)$(words $(study.started))
+study.progress = $(if $(study.silence),MORPH_PROGRESS=none,$(if $(study.shown),study_step=$(study.number)/$(study.total)))
 
 report: $(OUT)/report.html
 
@@ -83,4 +92,4 @@ help:
 	@sed -sn '1,/^include/{/^include/!p}' $(filter-out %/study.mk study.mk,$(MAKEFILE_LIST))
 	@printf '# %s\n%s\n' 'The folder of the study.' 'OUT = $(OUT)' \
 	    'Runs each step elsewhere: srun, mpirun, or a whole command.' 'LAUNCH =' \
-	    'Threads of each step; by default the cores are shared among the -j jobs.' 'THREADS ='
+	    'Threads of each step, or all; if empty, the cores are shared among the -j jobs.' 'THREADS =$(THREADS:%= %)'

@@ -122,8 +122,23 @@ work() {
     if [[ -t 2 && $3 == *.json && $command != *'|'* ]]; then
         launch "$1" "$command" # A result holds its own warnings, and a terminal shows progress.
     else
+        export MORPH_PROGRESS=${MORPH_PROGRESS:-lines}
         { launch "$1" "$command" 2>&1 >&3 | keep_warnings "$4"; } 3>&1
     fi
+}
+
+# count MAKE ARGUMENT...: how many steps this make would run, without those of the makes it starts.
+action_count() {
+    MAKEFLAGS='' study_counting=yes "$@" -n 2>/dev/null </dev/null | grep -c '^ *<step>' || true
+}
+
+# announce TARGET: its number among the steps that were foreseen. Another job's bar is wiped first.
+announce() {
+    [[ -n ${study_step:-} ]] || return 0
+    local number=${study_step%/*} total=${study_step#*/} wipe=
+    ((number > total)) || number+=/$total
+    [[ ! -t 2 ]] || wipe=$'\r\033[K'
+    printf '%s[%s] %s\n' "$wipe" "$number" "$1" >&2
 }
 
 # step COMMAND SIGNATURE JOBS_FLAG THREADS LAUNCHER OUT TARGET OTHER_FILE...
@@ -131,14 +146,18 @@ work() {
 action_step() {
     local command=${1%"${1##*[! ]}"} launcher=$5 report=$6/report.html target=$7 status=0 record log
     record=$(beside "$target" step) log=$(beside "$target" log)
-    OMP_NUM_THREADS=${4:-$(threads_for "$3" "$launcher")}
+    case $4 in
+    '') OMP_NUM_THREADS=$(threads_for "$3" "$launcher") ;;
+    all) OMP_NUM_THREADS=$(threads_for "${launcher:+$3}" "$launcher") ;; # a launcher reserves its cores
+    *) OMP_NUM_THREADS=$4 ;;
+    esac
     export OMP_NUM_THREADS
     unset MAKEFLAGS MFLAGS MAKELEVEL
     case $target in
     "$report" | "$6/commands.sh") launcher= ;;
-    *) printf '%s\n' "$command" ;;
+    *) announce "$target" && printf '%s\n' "$command" ;;
     esac
-    mkdir -p "$(dirname "$target")"
+    dirname "${@:7}" | xargs -d '\n' mkdir -p
     rm -f "$record" "${@:7}"
     withdraw_report "$6"
     printf '%s\n' "$command" >"$log"

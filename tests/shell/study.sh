@@ -79,8 +79,30 @@ test_jobs_share_the_cores() {
     toy OUT=two -j2 &>/dev/null
     toy OUT=many -j8 &>/dev/null
     toy OUT=told -j2 THREADS=5 &>/dev/null
-    assert_equal "$(cat {one,two,many,told}/threads.txt | xargs)" "a,b,6 a,b,3 a,b,1 a,b,5"
+    toy OUT=all -j2 THREADS=all &>/dev/null
+    assert_equal "$(cat {one,two,many,told,all}/threads.txt | xargs)" "a,b,6 a,b,3 a,b,1 a,b,5 a,b,6"
     diff <(sed s/two/one/g two/commands.sh) one/commands.sh
+}
+
+# numbers ARGUMENT...: the numbers that this make puts before its steps.
+numbers() { toy "$@" 2>&1 >/dev/null | cut -d ' ' -f 1 | grep / | sort | xargs; }
+
+test_the_steps_to_be_done_are_counted() {
+    write_pipeline
+    assert_equal "$(numbers out/count.txt)" "[1/2] [2/2]"
+    assert_equal "$(numbers WORD=b)" "[1/2] [2/2]"
+    assert_equal "$(numbers)" "[1/1]"
+    assert_equal "$(numbers -B -j2)" "[1/3] [2/3] [3/3]"
+    assert_equal "$(toy -s -B 2>&1)" 'toy: warning: mind <this>'
+}
+
+test_a_log_gets_lines_of_progress_unless_make_is_silent() {
+    write_pipeline
+    local gate='GATE=(cat; echo $MORPH_PROGRESS)'
+    toy "$gate" &>/dev/null
+    assert_equal "$(tail -n 1 out/copy.txt)" lines
+    toy -sB "$gate" &>/dev/null
+    assert_equal "$(tail -n 1 out/copy.txt)" none
 }
 
 test_awkward_paths_stay_text() {
