@@ -170,8 +170,7 @@ MORPH_PRINTF(2, 3) static void report(const char *key, const char *format, ...) 
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     cli_check(morph_header_set_note(&findings, key, text));
-    if (cli_progress())
-        fprintf(stderr, "\r\033[K%s: %s: %s\n", tool.name, key, text);
+    cli_progress_remark("%s: %s", key, text);
 }
 
 static void write_slices(morph_slices *slices) {

@@ -138,9 +138,8 @@ static void choose_thresholds(morph_histogram *histogram) {
 static void report(const morph_segment_summary *summary, const morph_header *header) {
     const double reached =
         (double)summary->voxels[0] / (double)(morph_header_voxels(header) - summary->masked);
-    if (cli_progress())
-        fprintf(stderr, "\r\033[K%s: threshold %s, porosity %.4f\n", tool.name,
-                morph_header_note(header, "threshold"), reached);
+    cli_progress_remark("threshold %s, porosity %.4f", morph_header_note(header, "threshold"),
+                        reached);
     morph_result *remarks = morph_result_create();
     morph_segment_warn(summary, header, cli_given("--porosity") ? porosity : NAN, remarks);
     cli_pass_warnings(remarks);
@@ -163,8 +162,7 @@ static void mask_sample(morph_slices **slices) {
     cli_check(morph_find_sample(*slices, NULL, cli_progress(), &sample));
     if (sample.mask)
         morph_slices_set_mask(*slices, sample.mask);
-    if (cli_progress())
-        fprintf(stderr, "\r\033[K%s: sample: %s\n", tool.name, sample.description);
+    cli_progress_remark("sample: %s", sample.description);
 }
 
 /* Two values without names get the labels 0 and 1, as they do without --find-sample. */

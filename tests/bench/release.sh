@@ -44,4 +44,25 @@ test_berea() {
     TURNS=1 beside_release lbm-flow 400.nrrd
 }
 
+# study FOLDER_OF_PIPELINES MAKE_OPTION...: the peak is that of the largest step.
+study() {
+    rm -rf out
+    measure make -s -f "$1/characterize.mk" SCAN="$MORPH_DATA/scans/berea_400.tif" VOXEL=5.345um OUT=out "${@:2}"
+}
+
+test_characterize() {
+    need_data
+    build_release
+    local old_seconds old_bytes value jobs
+    MORPH_BUILD=$OLD/build study "$OLD/pipelines"
+    old_seconds=$seconds old_bytes=$peak_bytes value=$(number .permeability.x out/flow.json)
+    for jobs in -j1 -j2; do
+        study "$ROOT/pipelines" $jobs
+        assert_near "$(number .permeability.x out/flow.json)" "$value" 2e-3
+        figure "characterize.mk $jobs, Berea 400" \
+            "$seconds s; time $(calculate "$seconds / $old_seconds"), memory $(calculate "$peak_bytes / $old_bytes")" \
+            "time 0.33, memory 1.15"
+    done
+}
+
 run_tests

@@ -4,7 +4,7 @@
 source "$(dirname "$0")/../harness/bench.bash"
 
 unset OMP_WAIT_POLICY GOMP_SPINCOUNT OMP_NUM_THREADS
-REPEAT=3
+REPEAT=${REPEAT:-3}
 
 four() {
     seq 4 >numbers
@@ -31,13 +31,13 @@ share() {
 test_small_volumes() {
     share 64 lbm-diffuse
     share 48 lbm-flow
-    share 32 morph-elastic
+    share 32 morph-elastic --phase solid=1GPa,0.3
 }
 
 test_large_volumes() {
     share 256 lbm-diffuse --axis x
     share 160 lbm-flow --axis x
-    share 96 morph-elastic
+    share 96 morph-elastic --phase solid=1GPa,0.3
 }
 
 run_tests

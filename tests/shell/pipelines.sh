@@ -92,6 +92,7 @@ test_labels_keep_their_values_and_take_an_outside() {
     morph-crop --box :,12:32,12:32 labels.npy -o box.npy
     study characterize SCAN=box.npy CUBE=16 DIFFUSE='--phase 10=1 --phase 255=1'
     assert_near "$(number .effective.y out/budget.json)" 1 1e-3
+    assert_contains "$(cat log)" $'\nmorph-segment: sample: '
     assert_equal "$(grep -c 'lbm-[a-z]* ' log)" 2
     assert_equal "$(grep -c '^\[' log)" "$(sed -n 's|^\[1/\([0-9]*\)].*|\1|p' log)"
     assert_json <(morph-info --json out/cube/used/flow.nrrd) '.size == [16, 16, 16]'

@@ -71,8 +71,11 @@ void cli_pass_warnings(morph_result *remarks);
 /* Copies to `result` what cli_warn() has printed. Printing the result does so too. */
 void cli_collect_warnings(morph_result *result);
 
-/* A progress bar on standard error; NULL unless that is a terminal. */
+/* A progress bar on standard error; NULL unless that is a terminal, or MORPH_PROGRESS=lines. */
 const morph_progress *cli_progress(void);
+
+/* A finding on the way, as a line wherever progress is shown. */
+__attribute__((format(printf, 1, 2))) void cli_progress_remark(const char *format, ...);
 
 /* Volumes in. The reader's warnings are passed on. */
 morph_reader *cli_open_input(void);

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <omp.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -60,4 +61,15 @@ const morph_progress *cli_progress(void) {
         atexit(cli_progress_clear);
     }
     return &progress;
+}
+
+void cli_progress_remark(const char *format, ...) {
+    if (!cli_progress())
+        return;
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "%s%s: %s\n", bar.as_lines ? "" : "\r\033[K", cli.tool->name, text);
 }
