@@ -1,6 +1,6 @@
 #include "libmorph/core/memory.h"
 
-#include "libmorph/core/waiting_private.h"
+#include "libmorph/core/waiting_internal.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -2,48 +2,78 @@
  * the awaited thread has lost its core. The spin count is read before any code of ours runs, but
  * libgomp cuts it to 100 while it has more threads than processors (its manual, GOMP_SPINCOUNT).
  * So a watcher keeps a spare team asleep for as long as the process is being pre-empted. */
-#include "libmorph/core/waiting_private.h"
+#include "libmorph/core/waiting_internal.h"
 
+#include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
+#include <unistd.h>
 
 enum { TICK_MS = 20, IDLE_TICK_MS = 200, MOST_SPARE_THREADS = 64 };
 
-/* Pre-emptions, of which each tick forgets a quarter. */
+/* Pre-emptions, of which a quarter is forgotten for each tick of work. */
 static const double crowded_from = 4, calm_below = 2;
+static const double starved_below = 0.8; /* cores */
 
 static struct {
     int threads, spare_threads;
     struct rusage last;
-    double pressure;
+    double pressure, cores;
+    atomic_bool starved;
 } watch;
 
-static long busy_microseconds(const struct rusage *usage) {
-    return 1000000 * (usage->ru_utime.tv_sec + usage->ru_stime.tv_sec) + usage->ru_utime.tv_usec +
-           usage->ru_stime.tv_usec;
+static double busy_ms(const struct rusage *usage) {
+    return 1e3 * (double)(usage->ru_utime.tv_sec + usage->ru_stime.tv_sec) +
+           1e-3 * (double)(usage->ru_utime.tv_usec + usage->ru_stime.tv_usec);
+}
+
+static void judge(void) {
+    watch.starved = watch.pressure >= calm_below && watch.cores < starved_below;
 }
 
 /* Sleeps for a tick, or for longer ones until the process works again. */
 static void tick(void) {
     for (long ms = TICK_MS;; ms = IDLE_TICK_MS) {
-        nanosleep(&(struct timespec){.tv_nsec = ms * 1000000}, NULL);
         const struct rusage before = watch.last;
+        const double start = omp_get_wtime();
+        nanosleep(&(struct timespec){.tv_nsec = ms * 1000000}, NULL);
         getrusage(RUSAGE_SELF, &watch.last);
-        if (busy_microseconds(&watch.last) - busy_microseconds(&before) < 500)
+        const double busy = busy_ms(&watch.last) - busy_ms(&before);
+        if (busy < 0.5)
             continue;
         /* The watcher's own waking takes a core once, and the system's chores now and then. */
-        const long excess = watch.last.ru_nivcsw - before.ru_nivcsw - 1 - watch.threads / 8;
-        watch.pressure = 0.75 * watch.pressure + (excess > 0 ? (double)excess : 0);
-        if (watch.pressure > 8 * crowded_from)
-            watch.pressure = 8 * crowded_from;
+        const double work = fmin(busy / TICK_MS, 1), harmless = work * (1 + watch.threads / 16.0);
+        const double excess = (double)(watch.last.ru_nivcsw - before.ru_nivcsw) - harmless;
+        watch.pressure = fmin((1 - work / 4) * watch.pressure + fmax(excess, 0), 8 * crowded_from);
+        watch.cores += (1e-3 * busy / (omp_get_wtime() - start) - watch.cores) / 4;
+        judge();
         return;
     }
+}
+
+/* A short job would be over before it noticed a crowd, so it starts from the number of threads that
+ * the machine is running, of which one is the caller. */
+static void guess(void) {
+    char text[128] = "";
+    FILE *file = fopen("/proc/loadavg", "r");
+    const char *slash = file && fgets(text, sizeof text, file) ? strchr(text, '/') : NULL;
+    if (file)
+        fclose(file);
+    while (slash && slash > text && slash[-1] != ' ')
+        slash--;
+    const double others = slash ? strtod(slash, NULL) - 1 : 1;
+    const double processors = (double)sysconf(_SC_NPROCESSORS_ONLN);
+    watch.pressure = others + watch.threads > processors ? crowded_from : 0;
+    watch.cores = fmin(1, processors / (others + 1));
+    judge();
 }
 
 /* A team lasts as long as the thread that leads it. */
@@ -56,14 +86,13 @@ static void *hold_spare_team(void *unused) {
 
 static void *keep_watch(void *unused) {
     getrusage(RUSAGE_SELF, &watch.last);
-    /* A short job would be over before it noticed a crowd, so it starts by assuming one. */
-    watch.pressure = calm_below;
-    pthread_t leader;
-    while (pthread_create(&leader, NULL, hold_spare_team, NULL) == 0) {
-        pthread_join(leader, NULL);
+    for (pthread_t leader;; pthread_join(leader, NULL)) {
         while (watch.pressure < crowded_from)
             tick();
+        if (pthread_create(&leader, NULL, hold_spare_team, NULL) != 0)
+            break;
     }
+    watch.starved = false;
     return unused;
 }
 
@@ -98,6 +127,7 @@ void morph_waiting_adapt(void) {
     if (watch.spare_threads < 1 || watch.spare_threads > MOST_SPARE_THREADS ||
         !is_ours_to_choose() || !has_room_for_threads())
         return;
+    guess();
     /* The program's signals must not be delivered to threads that it does not know. */
     sigset_t all, before;
     sigfillset(&all);
@@ -105,5 +135,14 @@ void morph_waiting_adapt(void) {
     pthread_t watcher;
     if (pthread_create(&watcher, NULL, keep_watch, NULL) == 0)
         pthread_detach(watcher);
+    else
+        watch.starved = false;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+int morph_waiting_narrow(void) {
+    const int threads = omp_get_max_threads();
+    if (watch.starved)
+        omp_set_num_threads(1);
+    return threads;
 }

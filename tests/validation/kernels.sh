@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The tests of `make test` with each set of kernels, and for ARM64 under emulation.
-# SUITES=word keeps the suites whose path holds the word.
+# SUITES=PATTERN keeps the suites whose path matches it, such as "flow|diffusion".
 # shellcheck source=tests/harness/shell.bash
 source "$(dirname "$0")/../harness/shell.bash"
 
@@ -18,7 +18,7 @@ run_suites() {
     local suites
     assert_equal "$("$1/tests/validation/kernels")" "$2"
     mapfile -t suites < <(cd "$ROOT" && find tests -name 'test_*.c' -o -path 'tests/shell/*.sh' |
-        grep -vE '/(install|documents|promises)\.sh$' | grep -F -e "${SUITES:-/}" | sort)
+        grep -vE '/(install|documents|promises)\.sh$' | grep -E -e "${SUITES:-.}" | sort)
     CASE='' MORPH_BUILD=$1 "$ROOT/tests/harness/run" "${suites[@]}" | sed -u 's/^/    /'
 }
 

@@ -1,6 +1,9 @@
 #include "solvers/engines/iteration/history_private.h"
 
+#include "libmorph/core/waiting_internal.h"
+
 #include <math.h>
+#include <omp.h>
 
 /* The recurrence drifts from the true residual, which is taken afresh once its squared norm has
  * fallen to this share, in single and in double precision. */
@@ -144,7 +147,9 @@ static morph_error *take_steps(solve *s) {
     morph_convergence *convergence = &s->outcome->convergence;
     double gained = 0, earlier = s->krylov.remaining;
     for (int64_t step = 1; !s->trouble && convergence->iterations < goal->max_iterations; step++) {
+        const int threads = morph_waiting_narrow();
         s->trouble = morph_krylov_step(&s->krylov);
+        omp_set_num_threads(threads);
         if (s->trouble || s->krylov.gain == 0)
             break;
         convergence->iterations++;
