@@ -13,6 +13,18 @@ static morph_error *enter_gzip(morph_reader *reader) {
     return morph_input_inflate(&reader->pool, MORPH_GZIP_OR_ZLIB, &reader->input);
 }
 
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
+/* A header that an editor on Windows has saved. */
+static morph_error *open_metaimage(morph_reader *reader) {
+    const char *start;
+    int64_t count;
+    morph_error *error = morph_input_peek(reader->input, 3, &start, &count);
+    if (!error && strncmp(start, BYTE_ORDER_MARK, 3) == 0)
+        morph_input_take(reader->input, 3);
+    return error ? error : morph_metaimage_open(reader);
+}
+
 static const struct {
     const char *signature;
     int64_t length;
@@ -47,8 +59,9 @@ static morph_error *refuse_json(morph_reader *reader) {
 
 static morph_error *refuse_wide_text(morph_reader *reader) {
     (void)reader;
-    return morph_fail(MORPH_BAD_DATA, "it looks like UTF-16 text; save a list of coordinates as "
-                                      "UTF-8, or describe headerless voxels with --raw");
+    return morph_fail(MORPH_BAD_DATA,
+                      "it looks like UTF-16 text; save a header or a list of coordinates as UTF-8, "
+                      "or describe headerless voxels with --raw");
 }
 
 static morph_error *refuse_unknown(morph_reader *reader) {
@@ -60,7 +73,11 @@ static morph_opener *by_text(const char *start, int64_t count) {
     if (memmem(start, (size_t)count, "<VTKFile", 8))
         return morph_vti_open;
     if (memmem(start, (size_t)count, "NDims", 5))
-        return morph_metaimage_open;
+        return open_metaimage;
+    if (strncmp(start, BYTE_ORDER_MARK "NRRD", 7) == 0)
+        return morph_nrrd_open;
+    if (morph_bmp_recognize(start, count))
+        return morph_bmp_open;
     if (strncmp(start, "\xff\xfe", 2) == 0 || strncmp(start, "\xfe\xff", 2) == 0)
         return refuse_wide_text;
     if (!is_text(start, count))
@@ -85,6 +102,10 @@ static morph_error *identify(morph_reader *reader, morph_opener **opener) {
     } else if (!*opener) {
         error = morph_input_peek(reader->input, TEXT_SAMPLE_BYTES, &start, &count);
         *opener = by_text(start, count);
+        const bool doubtful = *opener == refuse_unknown || *opener == morph_coordinates_open ||
+                              *opener == refuse_json || *opener == refuse_wide_text;
+        if (!error && doubtful)
+            error = morph_foreign_refusal(reader->path, start, count);
     }
     return error;
 }
@@ -134,5 +155,7 @@ morph_error *morph_detect_and_open(morph_reader *reader) {
     if (S_ISDIR(status.st_mode) && reader->path)
         return morph_folder_open(reader);
     const char *header = find_header(reader);
+    if (!header && morph_vol_is_named(reader))
+        return morph_vol_open(reader);
     return header ? open_by_header(reader, header, &status) : open_by_content(reader);
 }

@@ -1,115 +1,75 @@
 /* Reading a folder of slices, each through a reader of its own. */
-#include "libmorph/formats/series_private.h"
+#include "libmorph/formats/folder_private.h"
 
-#include "libmorph/core/text.h"
-#include "libmorph/formats/fields_private.h"
-#include "libmorph/text/file.h"
+#include "libmorph/formats/picture_private.h"
 
-#include <dirent.h>
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <math.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
 typedef struct {
-    const char *prefix;  /* of each file's path */
-    const char *pattern; /* that the names of slices match */
-    const char **names, **logs;
-    int64_t count, log_count;
+    const char *prefix; /* of each file's path */
     morph_series slices;
+    morph_read_options options; /* for each of them */
+    uint64_t shades;            /* of the first */
+    morph_reading reading;      /* of pictures */
+    bool in_colour;
 } folder;
 
-static int is_visible(const struct dirent *entry) {
-    return entry->d_name[0] != '.' && entry->d_type != DT_DIR;
+enum { PATH_SIZE = PATH_MAX + NAME_MAX };
+
+static const char *slice_path(const folder *files, int64_t z, char path[PATH_SIZE]) {
+    snprintf(path, PATH_SIZE, "%s%s", files->prefix, files->slices.names[z]);
+    return path;
 }
 
-static morph_error *list_files(morph_reader *reader, folder *files) {
-    struct dirent **entries;
-    const int count = scandirat(reader->input->descriptor, ".", &entries, is_visible, alphasort);
-    if (count < 0)
-        return morph_fail_errno("cannot list the folder");
-    files->names = MORPH_NEW(&reader->pool, const char *, count);
-    files->logs = MORPH_NEW(&reader->pool, const char *, count);
-    for (int i = 0; i < count; i++) {
-        const char *name = morph_pool_format(&reader->pool, "%s", entries[i]->d_name);
-        if (name && morph_text_ends_with(name, ".log"))
-            files->logs[files->log_count++] = name;
-        else if (name && fnmatch(files->pattern, name, FNM_CASEFOLD) == 0)
-            files->names[files->count++] = name;
-        free(entries[i]);
-    }
-    free((void *)entries);
-    return morph_pool_check(&reader->pool);
-}
-
-/* The reconstructed pixel size in a SkyScan log, in um; 0 if there is none. The sizes of the camera
- * and of the projections have longer keys. */
-static double logged_pixel_size(const folder *files, const char *name) {
-    morph_pool pool = {0};
-    const char *path = morph_pool_format(&pool, "%s%s", files->prefix, name);
-    char *text = NULL, plain[MORPH_PLAIN_NUMBER_SIZE];
-    morph_error *unreadable = path ? morph_text_read(path, &pool, &text) : NULL;
-    double size = 0;
-    for (char *key; !unreadable && (key = strsep(&text, "\n"));) {
-        const char *value = morph_field_split(&key, '=');
-        if (value && morph_text_same_name(key, "Pixel Size (um)"))
-            morph_field_numbers(morph_text_plain_number(value, plain), &size, 1);
-    }
-    morph_error_free(unreadable);
-    morph_pool_release(&pool);
-    return size;
-}
-
-/* A log that is named like the slices outranks others, the more so the longer its name. */
-static double find_pixel_size(morph_reader *reader, const folder *files) {
-    double size = 0;
-    size_t best = 0;
-    bool disputed = false;
-    for (int64_t i = 0; i < files->log_count; i++) {
-        const size_t stem = strlen(files->logs[i]) - strlen(".log");
-        const size_t rank = strncasecmp(files->logs[i], files->slices.names[0], stem) ? 0 : stem;
-        const double logged = rank >= best ? logged_pixel_size(files, files->logs[i]) : 0;
-        if (logged == 0)
-            continue;
-        disputed = rank == best && (disputed || (size != 0 && logged != size));
-        size = logged;
-        best = rank;
-    }
-    if (disputed)
-        morph_reader_doubt_scale(reader, "its logs give different pixel sizes; give --voxel");
-    return disputed ? 0 : size;
-}
-
-static void take_scale(morph_reader *reader, const folder *files, const morph_reader *first) {
-    const double logged = find_pixel_size(reader, files),
-                 tagged = first->header.voxel_size[0] * 1e6;
-    if (logged == 0) {
-        for (int i = 0; i < first->warning_count; i++)
-            morph_reader_warn(reader, "%s", first->warnings[i]);
-        if (first->spacing_assumed && files->slices.count > 1)
-            morph_reader_doubt_spacing(reader, tagged / 1e6);
-        return;
-    }
-    if (tagged > 0 && fabs(tagged - logged) > 0.01 * logged)
-        morph_reader_doubt_scale(reader,
-                                 "the log's pixel size of %g um is used, though the slices say %g "
-                                 "um; if that is wrong, give --voxel",
-                                 logged, tagged);
-    morph_reader_set_scale(reader, (double[]){logged, logged, logged}, 1e-6);
-}
-
-static morph_error *open_slice(const morph_reader *reader, const folder *files, int64_t z,
-                               morph_reader **slice) {
-    char path[PATH_MAX + NAME_MAX];
-    snprintf(path, sizeof path, "%s%s", files->prefix, files->slices.names[z]);
-    morph_error *error = morph_reader_open_slice(path, &reader->options, slice);
+static morph_error *open_slice(const folder *files, int64_t z, morph_reader **slice) {
+    char path[PATH_SIZE];
+    morph_error *error =
+        morph_reader_open_slice(slice_path(files, z, path), &files->options, slice);
+    if (!error && (*slice)->picture)
+        (*slice)->picture->reading = files->reading;
     if (error || (*slice)->header.size[2] == 1)
         return error;
     return morph_fail(MORPH_BAD_DATA, "'%s' is a stack, not a slice; name that file itself",
                       files->slices.names[z]);
+}
+
+/* False if the slice is no PNG or BMP. If it is damaged, that shows when it is read. */
+static bool find_tones(const folder *files, int64_t z, morph_tones *tones) {
+    char path[PATH_SIZE];
+    morph_pool pool = {0};
+    morph_input *input = NULL;
+    const char *start = "";
+    int64_t count;
+    morph_error *error = morph_input_open(&pool, slice_path(files, z, path), &input);
+    if (!error)
+        error = morph_input_peek(input, 1, &start, &count);
+    if (!error)
+        error = (*start == 'B' ? morph_bmp_tones : morph_png_tones)(input, tones);
+    const bool found = !error;
+    morph_error_free(error);
+    morph_input_close(input);
+    morph_pool_release(&pool);
+    return found;
+}
+
+/* Programs that make files small choose each slice's bits and palette by what is in it. Stored
+ * values can then be compared only by what they show. */
+static void survey_pictures(folder *files, morph_tones *all) {
+    bool alike = true, grey = morph_tones_are_grey(all);
+    for (int64_t z = 1; z < files->slices.count; z++) {
+        morph_tones tones;
+        if (!find_tones(files, z, &tones))
+            continue;
+        alike &= morph_tones_merge(all, &tones);
+        grey &= morph_tones_are_grey(&tones);
+    }
+    files->reading = !alike || (all->entries && grey) ? MORPH_AS_SHOWN : MORPH_AS_STORED;
+    files->in_colour = !alike && !grey;
 }
 
 static morph_error *check_alike(const morph_header *first, const morph_header *header,
@@ -127,8 +87,13 @@ static morph_error *check_alike(const morph_header *first, const morph_header *h
 
 static morph_error *open_alike(const morph_reader *reader, int64_t z, morph_reader **slice) {
     const folder *files = reader->source.state;
-    morph_error *error = open_slice(reader, files, z, slice);
-    return error ? error : check_alike(&reader->header, &(*slice)->header, &files->slices, z);
+    morph_error *error = open_slice(files, z, slice);
+    if (!error)
+        error = check_alike(&reader->header, &(*slice)->header, &files->slices, z);
+    if (error || (*slice)->shades == files->shades)
+        return error;
+    return morph_fail(MORPH_BAD_DATA, "'%s' and '%s' " MORPH_OTHER_SHADES, files->slices.names[z],
+                      files->slices.names[0]);
 }
 
 static morph_error *read_slice(const morph_reader *reader, morph_worker *worker, int64_t z,
@@ -155,23 +120,110 @@ static morph_error *read_colours(const morph_reader *reader, morph_worker *worke
     return error;
 }
 
-static morph_error *describe(morph_reader *reader, folder *files) {
+static void take_first(morph_reader *reader, folder *files, const morph_reader *first) {
+    reader->header = first->header;
+    reader->header.size[2] = files->slices.count;
+    /* The first slice has accepted these choices. */
+    reader->channels = reader->options.channel;
+    reader->times = reader->options.time;
+    reader->source =
+        (morph_source){.read = read_slice, .state = files, .concurrent = true, .costly = true};
+    reader->source.read_colours = read_colours;
+    files->shades = first->shades;
+    if (first->picture) {
+        morph_tones tones = first->picture->tones;
+        survey_pictures(files, &tones);
+        if (files->reading == MORPH_AS_STORED && tones.entries)
+            files->reading = morph_picture_judge(reader, first->picture);
+        reader->channels = files->in_colour && tones.channels < 3 ? 3 : tones.channels;
+    }
+    reader->in_colour = first->in_colour || files->in_colour;
+}
+
+/* `scaled` if the voxel size comes from elsewhere. */
+static void pass_on_warnings(morph_reader *reader, const morph_reader *first, bool scaled) {
+    for (int i = 0; i < first->warning_count; i++)
+        if (!scaled || !strstr(first->warnings[i], "--voxel"))
+            morph_reader_warn(reader, "%s", first->warnings[i]);
+    if (!scaled && first->spacing_assumed && reader->header.size[2] > 1)
+        morph_reader_doubt_spacing(reader, first->header.voxel_size[0]);
+}
+
+morph_error *morph_folder_open_files(morph_reader *reader, morph_series slices) {
+    folder *files = MORPH_NEW(&reader->pool, folder, 1);
+    const char *path = reader->path;
+    const char *prefix =
+        morph_pool_format(&reader->pool, "%.*s", (int)(basename(path) - path), path);
+    if (!files || !prefix)
+        return morph_pool_check(&reader->pool);
+    *files = (folder){.prefix = prefix, .slices = slices, .options = reader->options};
+    files->options.channel = files->options.time = 0;
     morph_reader *first = NULL;
-    morph_error *error = open_slice(reader, files, 0, &first);
+    morph_error *error = open_slice(files, 0, &first);
     if (!error) {
-        reader->header = first->header;
-        reader->header.size[2] = files->slices.count;
-        /* The first slice has accepted these choices. */
-        reader->channels = reader->options.channel;
-        reader->times = reader->options.time;
-        reader->source =
-            (morph_source){.read = read_slice, .state = files, .concurrent = true, .costly = true};
-        reader->source.read_colours = read_colours;
-        reader->in_colour = first->in_colour;
-        take_scale(reader, files, first);
+        take_first(reader, files, first);
+        pass_on_warnings(reader, first, false);
     }
     morph_reader_close(first);
     return error;
+}
+
+/* Nikon and GE name their projections after the scan. */
+static bool has_projections(const morph_listing *listing, const char *slice) {
+    return morph_vol_scan_file(listing) && !strcasestr(slice, "_rec") &&
+           !strcasestr(slice, "slice");
+}
+
+static morph_error *take_series(morph_reader *reader, const morph_listing *listing, folder *files,
+                                const morph_reader *first) {
+    const char *name = files->slices.names[0];
+    const morph_skyscan log = morph_skyscan_read(reader, listing, name);
+    morph_error *error = morph_series_check(reader, &files->slices, log.step);
+    if (error)
+        return error;
+    take_first(reader, files, first);
+    const bool projections =
+        has_projections(listing, name) || morph_skyscan_has_projections(reader, &log, name);
+    if (projections)
+        morph_reader_warn(reader,
+                          "its images, such as '%s', seem to be a scanner's projections, not a "
+                          "reconstruction; reconstruct the scan, and give its slices or its .vol",
+                          name);
+    pass_on_warnings(reader, first, !projections && morph_skyscan_take_scale(reader, &log));
+    return NULL;
+}
+
+static morph_error *open_series(morph_reader *reader, const morph_listing *listing,
+                                const morph_listing *chosen) {
+    folder *files = MORPH_NEW(&reader->pool, folder, 1);
+    if (!files)
+        return morph_pool_check(&reader->pool);
+    *files = (folder){.prefix = listing->prefix, .options = reader->options};
+    morph_reader *first = NULL;
+    morph_error *error =
+        morph_series_find(reader, chosen->files, chosen->file_count, &files->slices);
+    if (!error)
+        error = open_slice(files, 0, &first);
+    if (!error && first->is_spread && chosen == listing) {
+        reader->warning_count = 0;
+        error = morph_reader_move(reader, morph_pool_format(&reader->pool, "%s", first->path));
+        error = error ? error : morph_tiff_open(reader);
+    } else if (!error) {
+        error = take_series(reader, listing, files, first);
+    }
+    morph_reader_close(first);
+    return error;
+}
+
+static morph_error *match(morph_pool *pool, const char *pattern, morph_listing *listing) {
+    const char **all = listing->files;
+    const int64_t count = listing->file_count;
+    *listing =
+        (morph_listing){.prefix = listing->prefix, .files = MORPH_NEW(pool, const char *, count)};
+    for (int64_t i = 0; i < count && listing->files; i++)
+        if (fnmatch(pattern, all[i], FNM_CASEFOLD) == 0)
+            listing->files[listing->file_count++] = all[i];
+    return morph_pool_check(pool);
 }
 
 morph_error *morph_folder_open(morph_reader *reader) {
@@ -179,17 +231,19 @@ morph_error *morph_folder_open(morph_reader *reader) {
         return morph_fail(MORPH_BAD_USAGE,
                           "--raw describes one file, not a folder; join raw slices "
                           "with cat and pipe them in");
-    folder *files = MORPH_NEW(&reader->pool, folder, 1);
     const char *path = reader->path;
     const char *pattern = access(path, F_OK) == 0 ? "" : basename(path);
     const int length = (int)(strlen(path) - strlen(pattern));
     const char *prefix = morph_pool_format(&reader->pool, "%.*s%s", length, path,
                                            length && path[length - 1] != '/' ? "/" : "");
-    if (!files || !prefix)
+    if (!prefix)
         return morph_pool_check(&reader->pool);
-    *files = (folder){.prefix = prefix, .pattern = *pattern ? pattern : "*"};
-    morph_error *error = list_files(reader, files);
+    morph_listing listing = {0};
+    morph_error *error = morph_listing_read(&reader->pool, prefix, &listing);
+    morph_listing matching = listing;
     if (!error)
-        error = morph_series_find(reader, files->names, files->count, &files->slices);
-    return error ? error : describe(reader, files);
+        error =
+            *pattern ? match(&reader->pool, pattern, &matching) : morph_vol_find(reader, &listing);
+    const morph_listing *chosen = *pattern ? &matching : &listing;
+    return error || reader->source.read ? error : open_series(reader, &listing, chosen);
 }

@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { NO_FUNCTION = 20 };
+
 typedef struct {
     int64_t images, count[3], components;
     const char *unit[3];
@@ -82,8 +84,11 @@ morph_error *morph_imagej_parse(char *text, morph_stack *stack, morph_header *he
     for (int axis = 0; axis < 3 && found.unit[0]; axis++)
         stack->unit[axis] = morph_field_unit(found.unit[found.unit[axis] ? axis : 0]);
     stack->uncalibrated = found.unit[0] && stack->unit[0] == 0;
+    stack->unit_is_um = found.unit[0] && strcmp(found.unit[0], "um") == 0;
     stack->spacing = found.spacing;
     /* Calibration function 0 is the straight line. */
-    stack->value_shift = found.function == 0 && found.slope == 1 ? found.offset : 0;
+    stack->calibrated = found.function >= 0 && found.function != NO_FUNCTION;
+    stack->slope = found.function == 0 ? found.slope : NAN;
+    stack->offset = found.offset;
     return arrange(&found, stack);
 }

@@ -39,6 +39,29 @@ morph_error *morph_input_adopt(morph_pool *pool, int descriptor, morph_input **i
     return NULL;
 }
 
+morph_error *morph_input_open(morph_pool *pool, const char *path, morph_input **input) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    return descriptor < 0 ? morph_fail_errno("cannot open %s", path)
+                          : morph_input_adopt(pool, descriptor, input);
+}
+
+static void wrap(morph_input *made, morph_input **input) {
+    made->descriptor = -1;
+    made->length = -1;
+    made->origin = (*input)->position;
+    made->packed = *input;
+    *input = made;
+}
+
+morph_error *morph_input_decode(morph_pool *pool, morph_decoder decoder, morph_input **input) {
+    morph_input *made = MORPH_NEW(pool, morph_input, 1);
+    if (!made)
+        return morph_pool_check(pool);
+    made->decoder = decoder;
+    wrap(made, input);
+    return NULL;
+}
+
 morph_error *morph_input_inflate(morph_pool *pool, morph_packing packing, morph_input **input) {
     enum { DETECT_WRAPPER = 32 };
     morph_input *made = MORPH_NEW(pool, morph_input, 1);
@@ -48,12 +71,8 @@ morph_error *morph_input_inflate(morph_pool *pool, morph_packing packing, morph_
     const int window = packing == MORPH_BARE_DEFLATE ? -MAX_WBITS : MAX_WBITS + DETECT_WRAPPER;
     if (inflateInit2(inflater, window) != Z_OK)
         return morph_fail(MORPH_BAD_DATA, "out of memory; close other programs");
-    made->descriptor = -1;
-    made->length = -1;
-    made->origin = (*input)->position;
-    made->packed = *input;
     made->inflater = inflater;
-    *input = made;
+    wrap(made, input);
     return NULL;
 }
 
@@ -68,14 +87,11 @@ void morph_input_close(morph_input *input) {
     for (; input; input = input->packed) {
         if (input->inflater)
             inflateEnd(input->inflater);
+        else if (input->decoder.next)
+            input->decoder.restart(input->decoder.state);
         else
             close(input->descriptor);
     }
-}
-
-static void take(morph_input *input, int64_t count) {
-    input->at += count;
-    input->position += count;
 }
 
 /* A gzip file may be several streams end to end. */
@@ -103,7 +119,7 @@ static morph_error *fetch_inflated(morph_input *input, void *bytes, int64_t room
         stream->next_in = (Bytef *)packed;
         stream->avail_in = (uInt)available;
         const int status = inflate(stream, Z_NO_FLUSH);
-        take(input->packed, available - stream->avail_in);
+        morph_input_take(input->packed, available - stream->avail_in);
         if (status == Z_STREAM_END)
             error = end_stream(input);
         else if (status != Z_OK)
@@ -112,6 +128,22 @@ static morph_error *fetch_inflated(morph_input *input, void *bytes, int64_t room
     }
     *count = stream->next_out - (Bytef *)bytes;
     return error;
+}
+
+static morph_error *fetch_decoded(morph_input *input, void *bytes, int64_t room, int64_t *count) {
+    morph_error *error = NULL;
+    if (input->decoded_count == 0)
+        error = input->decoder.next(input->decoder.state, input->packed, &input->decoded,
+                                    &input->decoded_count);
+    if (error || input->decoded_count == 0) {
+        input->decoded_count = 0;
+        return error;
+    }
+    *count = least(room, input->decoded_count);
+    memcpy(bytes, input->decoded, (size_t)*count);
+    input->decoded += *count;
+    input->decoded_count -= *count;
+    return NULL;
 }
 
 int64_t morph_input_read_at(const morph_input *input, int64_t position, void *bytes,
@@ -135,6 +167,8 @@ static morph_error *fetch(morph_input *input, void *bytes, int64_t room, int64_t
     *count = 0;
     if (input->inflater)
         return fetch_inflated(input, bytes, room, count);
+    if (input->decoder.next)
+        return fetch_decoded(input, bytes, room, count);
     const int64_t from = input->position + input->filled - input->at;
     int64_t got;
     do
@@ -187,7 +221,7 @@ morph_error *morph_input_line(morph_input *input, char **line) {
     }
     int64_t length = end - bytes;
     *line = input->buffer + input->at;
-    take(input, least(length + 1, count));
+    morph_input_take(input, least(length + 1, count));
     while (length > 0 && bytes[length - 1] == '\r')
         length--;
     (*line)[length] = '\0';
@@ -207,10 +241,18 @@ morph_error *morph_input_read(morph_input *input, void *bytes, int64_t wanted, i
             error = morph_input_peek(input, 1, &buffered, &got);
             got = least(got, missing);
             memcpy((char *)bytes + *count, buffered, (size_t)got);
-            take(input, got);
+            morph_input_take(input, got);
         }
     }
     return error;
+}
+
+morph_error *morph_input_read_header(morph_input *input, void *bytes, int64_t wanted) {
+    int64_t count;
+    morph_error *error = morph_input_read(input, bytes, wanted, &count);
+    if (error || count == wanted)
+        return error;
+    return morph_fail(MORPH_BAD_DATA, "it is cut off within its header; copy it again");
 }
 
 bool morph_input_can_rewind(const morph_input *input) {
@@ -220,14 +262,21 @@ bool morph_input_can_rewind(const morph_input *input) {
 static morph_error *restart(morph_input *input) {
     if (!input->packed)
         return morph_fail(MORPH_BAD_DATA, "a pipe cannot be read twice; save it to a file first");
-    inflateReset(input->inflater);
+    if (input->inflater)
+        inflateReset(input->inflater);
+    else
+        input->decoder.restart(input->decoder.state);
     input->ended = false;
-    input->position = input->at = input->filled = 0;
+    input->position = input->at = input->filled = input->decoded_count = 0;
     return morph_input_seek(input->packed, input->origin);
 }
 
 morph_error *morph_input_seek(morph_input *input, int64_t position) {
-    if (input->length >= 0 && position != input->position) {
+    if (position >= input->position && position - input->position <= input->filled - input->at) {
+        morph_input_take(input, position - input->position);
+        return NULL;
+    }
+    if (input->length >= 0) {
         input->position = least(position, input->length);
         input->at = input->filled = 0;
         return NULL;
@@ -236,29 +285,66 @@ morph_error *morph_input_seek(morph_input *input, int64_t position) {
     for (int64_t count = 1; !error && count > 0 && input->position < position;) {
         const char *bytes;
         error = morph_input_peek(input, 1, &bytes, &count);
-        take(input, least(count, position - input->position));
+        morph_input_take(input, least(count, position - input->position));
     }
     return error;
 }
 
-static morph_error *copy_rest(morph_input *input, int descriptor, const char *folder) {
-    for (;;) {
+morph_error *morph_input_drain(morph_input *input) {
+    morph_error *error = NULL;
+    for (; input && input->length < 0 && !error; input = input->packed)
+        error = morph_input_seek(input,
+                                 input->packed ? input->position + MORPH_INPUT_SLACK : INT64_MAX);
+    return error;
+}
+
+/* Deflate packs nothing tighter than 1032 to 1, and only one repeated byte comes near that. */
+static morph_error *check_growth(const morph_input *input) {
+    enum { SUSPECT_RATIO = 500 };
+    const morph_input *base = input;
+    while (base->packed)
+        base = base->packed;
+    morph_error *error = input->position / SUSPECT_RATIO > base->position
+                             ? morph_memory_require((double)input->position, "it")
+                             : NULL;
+    if (!error)
+        return NULL;
+    morph_error_free(error);
+    return morph_fail(MORPH_BAD_DATA,
+                      "it unpacks to more than %d times its size and more than the memory "
+                      "available; if it is sound, unpack it first",
+                      SUSPECT_RATIO);
+}
+
+static morph_error *copy_rest(morph_input *input, int64_t most, int descriptor,
+                              const char *folder) {
+    for (int64_t done = 0, checked = 0; done < most;) {
         const char *bytes;
         int64_t count;
         morph_error *error = morph_input_peek(input, 1, &bytes, &count);
+        if (!error && done > checked + checked / 16) {
+            error = check_growth(input);
+            checked = done;
+        }
         if (error || count == 0)
             return error;
-        const ssize_t written = write(descriptor, bytes, (size_t)count);
+        const ssize_t written = write(descriptor, bytes, (size_t)least(count, most - done));
         if (written < 0 && errno != EINTR)
             return morph_fail(MORPH_BAD_DATA,
                               "cannot keep a temporary copy in %s (%s); name the file itself, or "
                               "set TMPDIR to a folder with room",
                               folder, strerror(errno));
-        take(input, written > 0 ? written : 0);
+        morph_input_take(input, written > 0 ? written : 0);
+        done += written > 0 ? written : 0;
     }
+    return morph_input_drain(input);
 }
 
 morph_error *morph_input_spool(morph_pool *pool, morph_input **input) {
+    return morph_input_spool_part(pool, INT64_MAX, input);
+}
+
+morph_error *morph_input_spool_part(morph_pool *pool, int64_t most, morph_input **input) {
     if ((*input)->length >= 0)
         return NULL;
     const char *folder = getenv("TMPDIR");
@@ -270,7 +356,7 @@ morph_error *morph_input_spool(morph_pool *pool, morph_input **input) {
     if (descriptor < 0)
         return morph_fail_errno("cannot keep a temporary copy in %s, which TMPDIR sets", folder);
     unlink(path);
-    morph_error *error = copy_rest(*input, descriptor, folder);
+    morph_error *error = copy_rest(*input, most, descriptor, folder);
     if (error) {
         close(descriptor);
         return error;

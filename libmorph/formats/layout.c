@@ -61,6 +61,8 @@ static morph_error *read_slice(const morph_reader *reader, morph_worker *worker,
     morph_error *error = read_stored(reader, voxels, z, stored);
     if (!error && voxels->layout.big_endian)
         morph_swap_bytes(stored, (size_t)samples.bits / 8, voxels->slice_values);
+    for (int64_t i = 0; voxels->layout.boolean && i < voxels->slice_values; i++)
+        ((uint8_t *)slice)[i] = ((uint8_t *)slice)[i] != 0;
     if (error || native)
         return error;
     return morph_samples_unpack(samples, stored, 0, 1, slice, voxels->slice_values);
@@ -74,21 +76,49 @@ static bool fits(const body *voxels, int64_t length) {
 
 static morph_error *finish_stream(const morph_reader *reader) {
     const body *voxels = reader->source.state;
-    morph_error *error = morph_input_seek(reader->input, INT64_MAX);
-    const int64_t length = reader->input->position - voxels->start;
-    return error || fits(voxels, length) ? error : wrong_length(reader, voxels, length);
+    morph_input *input = reader->input;
+    const int64_t end = voxels->start + voxels->bytes;
+    morph_error *error = morph_input_seek(input, end);
+    if (!error)
+        error = morph_input_drain(input);
+    const int64_t length = input->position - voxels->start;
+    if (error || fits(voxels, length))
+        return error;
+    if (input->packed && input->position - end >= MORPH_INPUT_SLACK)
+        return morph_fail(MORPH_BAD_DATA, "it unpacks to far more than the voxels that are "
+                                          "described; check their size and type");
+    if (length > voxels->bytes && voxels->layout.skip_given)
+        return morph_error_context(wrong_length(reader, voxels, length),
+                                   "only a plain file may have bytes after its voxels");
+    return wrong_length(reader, voxels, length);
 }
 
 static morph_error *check_file(morph_reader *reader, const body *voxels) {
     const int64_t length = reader->input->length - voxels->start;
     if (fits(voxels, length))
         return NULL;
-    if (length < voxels->bytes || voxels->layout.user_defined)
+    const morph_layout *layout = &voxels->layout;
+    const bool wider_type = length == 2 * voxels->bytes || length == 4 * voxels->bytes;
+    if (length < voxels->bytes || (layout->user_defined && (!layout->skip_given || wider_type)))
         return wrong_length(reader, voxels, length);
-    morph_reader_warn(reader,
-                      "%" PRId64 " bytes after the voxels are ignored; check the size and type in "
-                      "its header",
-                      length - voxels->bytes);
+    morph_reader_warn(
+        reader, "%" PRId64 " bytes after the voxels are ignored; check the size and type in %s",
+        length - voxels->bytes, layout->user_defined ? "--raw" : "its header");
+    return NULL;
+}
+
+/* Moves to the chosen volume of a series. The reader refuses a choice that is out of range. */
+static morph_error *choose_frame(morph_reader *reader, body *voxels) {
+    const int64_t frames = reader->times = voxels->layout.frames, chosen = reader->options.time;
+    if ((double)frames * (double)voxels->bytes > 0x1p60)
+        return morph_fail(MORPH_BAD_DATA,
+                          "its series of volumes passes every limit; check its header");
+    if (!chosen)
+        return morph_fail(MORPH_BAD_DATA,
+                          "it is a series of %" PRId64 " volumes; pick one with --frame N", frames);
+    if (chosen > 0 && chosen <= frames)
+        voxels->start += (chosen - 1) * voxels->bytes;
+    voxels->layout.other_data |= chosen != frames;
     return NULL;
 }
 
@@ -110,8 +140,11 @@ morph_error *morph_layout_open(morph_reader *reader, const morph_layout *layout)
     voxels->slice_bytes = voxels->slice_values * (layout->samples.bits / 8);
     voxels->bytes = voxels->slice_bytes * header->size[2];
     voxels->start = input->position + (layout->skip > 0 ? layout->skip : 0);
-    if (layout->skip < 0 && input->length - voxels->bytes > voxels->start)
-        voxels->start = input->length - voxels->bytes;
+    const int64_t frames = layout->frames > 1 ? layout->frames : 1;
+    if (layout->skip < 0 && (input->length - voxels->start) / frames >= voxels->bytes)
+        voxels->start = input->length - frames * voxels->bytes;
+    if (frames > 1 && (error = choose_frame(reader, voxels)))
+        return error;
     const bool is_file = input->length >= 0;
     reader->source = (morph_source){.read = read_slice,
                                     .finish = is_file ? NULL : finish_stream,

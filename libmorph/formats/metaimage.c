@@ -1,6 +1,6 @@
 /* MetaImage, the format of ITK and elastix: .mha, or .mhd beside its voxels. */
+#include "libmorph/formats/decoders_private.h"
 #include "libmorph/formats/fields_private.h"
-#include "libmorph/formats/reader_private.h"
 #include "libmorph/formats/writer_internal.h"
 
 #include <inttypes.h>
@@ -21,7 +21,7 @@ static const struct {
 typedef struct {
     int64_t dimensions, size[4], components;
     int sizes;
-    double spacing[4];
+    double spacing[4], unit, matrix[16];
     bool has_spacing, compressed, is_ours;
     morph_layout layout;
     const char *data_file;
@@ -59,6 +59,11 @@ static bool take_field(fields *found, const char *key, const char *value) {
         return strcasecmp(value, "Image") == 0;
     if (strcmp(key, "BinaryData") == 0)
         return is_true(value);
+    if (strcmp(key, "DistanceUnits") == 0 && *value && strcmp(value, "?") != 0)
+        found->unit = morph_field_unit(value);
+    if (strcmp(key, "TransformMatrix") == 0 || strcmp(key, "Orientation") == 0 ||
+        strcmp(key, "Rotation") == 0)
+        morph_field_numbers(value, found->matrix, 16);
     if (strcmp(key, "DimSize") == 0)
         found->sizes = morph_field_integers(value, found->size, 4);
     if (strcmp(key, "BinaryDataByteOrderMSB") == 0 || strcmp(key, "ElementByteOrderMSB") == 0)
@@ -99,26 +104,43 @@ static morph_error *take_geometry(morph_reader *reader, const fields *found) {
     if (!found->layout.samples.bits || !found->dimensions || found->sizes != found->dimensions)
         return morph_fail(MORPH_BAD_DATA, "the header needs ElementType, NDims and as many whole "
                                           "numbers in DimSize; correct it");
-    if (found->size[3] != 1)
-        return morph_fail(MORPH_BAD_DATA, "it is a series of volumes; save one of them by itself");
+    if (found->size[3] < 1)
+        return morph_field_invalid("DimSize", "a length below 1");
     memcpy(reader->header.size, found->size, sizeof reader->header.size);
     reader->header.components = (int)found->components;
-    /* The format has no unit. Its programs mean mm, and write 1 when they know no better. */
+    double steps[3][3] = {{0}};
+    for (int i = 0; i < 9; i++)
+        if (i / 3 < found->dimensions && i % 3 < found->dimensions)
+            steps[i / 3][i % 3] = found->matrix[i / 3 * found->dimensions + i % 3];
+    morph_reader_doubt_shear(reader, steps);
+    /* Without a unit its programs mean mm, and write 1 when they know no better. */
+    const bool usual = found->unit == 1e-3 && !found->is_ours;
     const double *edge = found->spacing;
     const bool is_default = edge[0] == 1 && edge[1] == 1 && (edge[2] == 1 || edge[2] == 0);
-    if (is_default && !found->is_ours)
+    if (is_default && usual)
         morph_reader_doubt_scale(reader, "its spacing of 1 is the format's default and is ignored; "
                                          "give the voxel size with --voxel");
     else if (edge[0] != 0)
-        morph_reader_set_scale(reader, edge, 1e-3);
+        morph_reader_set_scale(reader, edge, found->unit);
+    if (usual && edge[0] > 0 && edge[0] < 1e-4)
+        morph_reader_doubt_scale(reader,
+                                 "its spacing of %g is taken to be in mm, which makes %g nm; if it "
+                                 "is in metres, as from a .vti, give --voxel",
+                                 edge[0], edge[0] * 1e6);
     return NULL;
 }
 
 morph_error *morph_metaimage_open(morph_reader *reader) {
-    fields found = {.size = {1, 1, 1, 1}, .components = 1, .data_file = ""};
+    fields found = {.size = {1, 1, 1, 1}, .components = 1, .unit = 1e-3, .data_file = ""};
     morph_error *error = read_fields(reader, &found);
     if (!error)
         error = take_geometry(reader, &found);
+    morph_parts parts = {.packed = found.compressed};
+    found.layout.frames = found.size[3];
+    if (!error)
+        error = morph_parts_list(reader, found.data_file, &parts);
+    if (!error && parts.count)
+        return morph_parts_open(reader, &parts, &found.layout);
     if (!error && strcasecmp(found.data_file, "LOCAL") != 0)
         error = morph_reader_attach(reader, found.data_file);
     /* HeaderSize counts from the start of the file, and before any compression. */

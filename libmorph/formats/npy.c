@@ -13,27 +13,19 @@ enum { MAGIC_BYTES = 6, LONGEST_HEADER = 65535, ALIGNMENT = 64, BAND = 64 };
 /* A Python comment, which keeps a narrow volume from being read back as a picture. */
 static const char NO_PICTURE[] = " # no colours";
 
-static morph_error *read_exactly(morph_reader *reader, void *bytes, int64_t wanted) {
-    int64_t count;
-    morph_error *error = morph_input_read(reader->input, bytes, wanted, &count);
-    if (error || count == wanted)
-        return error;
-    return morph_fail(MORPH_BAD_DATA, "it is cut off within its header; copy it again");
-}
-
 static morph_error *read_dictionary(morph_reader *reader, char text[LONGEST_HEADER + 1]) {
     uint8_t start[MAGIC_BYTES + 2];
     uint32_t length = 0;
-    morph_error *error = read_exactly(reader, start, sizeof start);
+    morph_error *error = morph_input_read_header(reader->input, start, sizeof start);
     if (!error)
-        error = read_exactly(reader, &length, start[MAGIC_BYTES] == 1 ? 2 : 4);
+        error = morph_input_read_header(reader->input, &length, start[MAGIC_BYTES] == 1 ? 2 : 4);
     if (error)
         return error;
     if (start[MAGIC_BYTES] < 1 || start[MAGIC_BYTES] > 3 || length > LONGEST_HEADER)
         return morph_fail(MORPH_BAD_DATA, "its header is of an unknown version or too long; save a "
                                           "plain array with numpy.save");
     text[length] = '\0';
-    return read_exactly(reader, text, length);
+    return morph_input_read_header(reader->input, text, length);
 }
 
 /* What follows a key of the dictionary; empty if the key is missing. */
@@ -50,6 +42,7 @@ static morph_error *take_type(const char *descr, morph_layout *layout) {
         return morph_field_invalid("type", name);
     layout->samples = (morph_samples){kind[0] == 'b' ? 'u' : kind[0], 8 * (kind[1] - '0')};
     layout->big_endian = *name == '>';
+    layout->boolean = kind[0] == 'b' && kind[1] == '1';
     return NULL;
 }
 
@@ -146,8 +139,7 @@ morph_error *morph_npy_open(morph_reader *reader) {
         error = morph_samples_type(layout.samples, &reader->header.type);
     if (error)
         return error;
-    const char *descr = value_of(text, "descr");
-    const bool boolean = descr[*descr && strchr("<>|=", *descr)] == 'b';
+    const bool boolean = layout.boolean;
     const bool picture = morph_npy_may_be_picture(&reader->header) && !boolean &&
                          !reader->options.as_slices && !strstr(text, NO_PICTURE);
     if (picture && reader->header.components > 1)

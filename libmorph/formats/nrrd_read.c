@@ -1,5 +1,5 @@
 /* Reading NRRD (https://teem.sourceforge.net/nrrd/format.html). */
-#include "libmorph/formats/reader_private.h"
+#include "libmorph/formats/decoders_private.h"
 
 #include "libmorph/formats/fields_private.h"
 
@@ -18,6 +18,10 @@ typedef enum {
     ENDIAN,
     KINDS,
     SPACINGS,
+    AXIS_MINS,
+    AXIS_MAXS,
+    CENTERS,
+    CENTERINGS,
     UNITS,
     SPACE_DIRECTIONS,
     SPACE_UNITS,
@@ -27,14 +31,30 @@ typedef enum {
     FIELD_COUNT
 } field;
 
-static const char *const field_names[FIELD_COUNT] = {
-    "type",  "dimension",        "sizes",       "encoding",  "endian",    "kinds",    "spacings",
-    "units", "space directions", "space units", "data file", "line skip", "byte skip"};
+static const char *const field_names[FIELD_COUNT] = {"type",
+                                                     "dimension",
+                                                     "sizes",
+                                                     "encoding",
+                                                     "endian",
+                                                     "kinds",
+                                                     "spacings",
+                                                     "axis mins",
+                                                     "axis maxs",
+                                                     "centers",
+                                                     "centerings",
+                                                     "units",
+                                                     "space directions",
+                                                     "space units",
+                                                     "data file",
+                                                     "line skip",
+                                                     "byte skip"};
 
 typedef struct {
     char *text[FIELD_COUNT]; /* NULL where absent */
     int axes;
-    int first_axis; /* of those in space: 1 if axis 0 holds components */
+    int64_t sizes[MAX_AXES];
+    int component_axis; /* MAX_AXES if there is none */
+    morph_parts parts;
     bool notes_dropped;
 } fields;
 
@@ -122,8 +142,11 @@ static morph_error *read_fields(morph_reader *reader, fields *found) {
         error = morph_reader_header_line(reader, &line);
         if (error || !line || !*line)
             break;
+        const bool had_file = found->text[DATA_FILE];
         if (*line != '#')
             error = take_line(reader, found, line);
+        if (!error && !had_file && found->text[DATA_FILE])
+            error = morph_parts_list(reader, found->text[DATA_FILE], &found->parts);
     }
     if (!error && !line && !found->text[DATA_FILE])
         return morph_fail(MORPH_BAD_DATA,
@@ -168,8 +191,56 @@ static bool is_spatial(const char *kind) {
            starts_with(kind, "none");
 }
 
-static morph_error *take_size(morph_header *header, fields *found) {
-    int64_t dimension, sizes[MAX_AXES];
+/* The entry for an axis in a list of words or of vectors in brackets; NULL if there is none. */
+static const char *entry_at(const char *list, int axis) {
+    for (int i = 0; list && *(list += strspn(list, " \t")); i++) {
+        if (i == axis)
+            return list;
+        list += *list == '(' ? strcspn(list, ")") : 0;
+        list += strcspn(list, *list == ')' ? "( \t" : " \t");
+    }
+    return NULL;
+}
+
+/* The stored axis that is x, y or z. */
+static int stored_axis(const fields *found, int axis) {
+    return axis + (axis >= found->component_axis);
+}
+
+/* The first axis that the header says is not in space, or MAX_AXES. Slices may be "list" or "time"
+ * when they are the last of three. */
+static int find_other_axis(const fields *found) {
+    for (int axis = 0; axis < found->axes; axis++) {
+        const char *kind = entry_at(found->text[KINDS], axis);
+        const bool in_order = starts_with(kind, "list") || starts_with(kind, "time");
+        if (axis == 2 && found->axes == 3 && (in_order || found->sizes[2] > MORPH_MAX_COMPONENTS))
+            break;
+        if ((kind && !is_spatial(kind) && found->axes > 2) ||
+            starts_with(entry_at(found->text[SPACE_DIRECTIONS], axis), "none"))
+            return axis;
+    }
+    return MAX_AXES;
+}
+
+/* A fourth axis holds components, or, if it is the last, may be time. */
+static void find_components(morph_reader *reader, fields *found) {
+    const int64_t *sizes = found->sizes;
+    int axis = find_other_axis(found);
+    if (axis == 3 &&
+        (sizes[3] > MORPH_MAX_COMPONENTS || starts_with(entry_at(found->text[KINDS], 3), "time")))
+        axis = MAX_AXES;
+    else if (axis == MAX_AXES && found->axes == 4 && !found->text[KINDS] &&
+             !found->text[SPACE_DIRECTIONS] && sizes[3] > 1 && sizes[0] <= MORPH_MAX_COMPONENTS &&
+             !reader->options.time) {
+        axis = 0;
+        morph_reader_warn(reader, "its four axes have no 'kinds', and the first is read as "
+                                  "components; to pick a volume along the last, give --frame N");
+    }
+    found->component_axis = axis;
+}
+
+static morph_error *take_size(morph_reader *reader, fields *found, morph_layout *layout) {
+    int64_t dimension, *sizes = found->sizes;
     if (!found->text[DIMENSION] ||
         morph_field_integers(found->text[DIMENSION], &dimension, 1) != 1 || dimension < 1 ||
         dimension > MAX_AXES)
@@ -178,18 +249,18 @@ static morph_error *take_size(morph_header *header, fields *found) {
     if (!found->text[SIZES] ||
         morph_field_integers(found->text[SIZES], sizes, MAX_AXES) != dimension)
         return invalid(found, SIZES);
-    const char *kinds = found->text[KINDS];
-    found->first_axis = (kinds && !is_spatial(kinds) && dimension > 2) ||
-                        starts_with(found->text[SPACE_DIRECTIONS], "none") ||
-                        (dimension == 4 && !kinds && !found->text[SPACE_DIRECTIONS]);
-    if (dimension - found->first_axis > 3 && sizes[3] != 1)
-        return morph_fail(MORPH_BAD_DATA, "it is a series of volumes; save one of them by itself");
-    if (found->first_axis && (sizes[0] < 1 || sizes[0] > MORPH_MAX_COMPONENTS))
+    for (int axis = found->axes; axis < MAX_AXES; axis++)
+        sizes[axis] = 1;
+    find_components(reader, found);
+    const bool has_components = found->component_axis < MAX_AXES;
+    const int64_t other = sizes[has_components ? found->component_axis : 3];
+    if (other < 1 || (has_components && other > MORPH_MAX_COMPONENTS))
         return invalid(found, SIZES);
-    header->components = found->first_axis ? (int)sizes[0] : 1;
-    for (int axis = 0, stored = found->first_axis; axis < 3; axis++, stored++)
-        header->size[axis] = stored < dimension ? sizes[stored] : 1;
-    return NULL;
+    reader->header.components = has_components ? (int)other : 1;
+    layout->frames = has_components ? 1 : other;
+    for (int axis = 0; axis < 3; axis++)
+        reader->header.size[axis] = sizes[stored_axis(found, axis)];
+    return morph_header_check(&reader->header);
 }
 
 /* Metres in the unit at `index` of a list of quoted units; 0 if unknown, -1 if none is given. */
@@ -203,29 +274,50 @@ static double unit_at(const char *list, int index) {
 }
 
 /* The length of each axis's step, which need not lie along a coordinate. */
-static void measure_directions(char *text, double edges[3]) {
+static void measure_directions(morph_reader *reader, char *text, double edges[3]) {
+    double steps[3][3] = {{0}};
     for (int axis = 0; axis < 3 && text && (text = strchr(text, '(')); axis++) {
         double step[4] = {0};
         if (morph_field_numbers(strsep(&text, ")"), step, 4) > 0)
             edges[axis] = hypot(hypot(step[0], step[1]), step[2]);
+        memcpy(steps[axis], step, sizeof *steps);
     }
+    morph_reader_doubt_shear(reader, steps);
+}
+
+static bool take_list(const fields *found, field which, double values[MAX_AXES]) {
+    return found->text[which] &&
+           morph_field_numbers(found->text[which], values, MAX_AXES) == found->axes;
+}
+
+/* Without spacings, the ends of an axis lie on its outer samples if those are nodes, and else half
+ * a step beyond them. */
+static bool measure_axes(const fields *found, double edges[3]) {
+    double steps[MAX_AXES] = {0}, mins[MAX_AXES] = {0}, maxs[MAX_AXES] = {0};
+    const bool spaced = take_list(found, SPACINGS, steps);
+    const bool bounded = take_list(found, AXIS_MINS, mins) && take_list(found, AXIS_MAXS, maxs);
+    const char *centers = found->text[found->text[CENTERS] ? CENTERS : CENTERINGS];
+    for (int axis = 0; axis < 3; axis++) {
+        const int stored = stored_axis(found, axis);
+        const int64_t cells = found->sizes[stored] - starts_with(entry_at(centers, stored), "node");
+        edges[axis] = spaced ? steps[stored] : 0;
+        if (bounded && !(fabs(edges[axis]) > 0) && cells > 0)
+            edges[axis] = (maxs[stored] - mins[stored]) / (double)cells;
+    }
+    return spaced || bounded;
 }
 
 static void take_scale(morph_reader *reader, const fields *found) {
-    double steps[MAX_AXES] = {0}, edges[3] = {0};
+    double edges[3] = {0};
     const bool in_space = found->text[SPACE_DIRECTIONS];
     if (in_space)
-        measure_directions(found->text[SPACE_DIRECTIONS], edges);
-    else if (found->text[SPACINGS] &&
-             morph_field_numbers(found->text[SPACINGS], steps, MAX_AXES) == found->axes)
-        memcpy(edges, steps + found->first_axis, sizeof edges);
-    else
+        measure_directions(reader, found->text[SPACE_DIRECTIONS], edges);
+    else if (!measure_axes(found, edges))
         return;
     const char *units = found->text[in_space ? SPACE_UNITS : UNITS];
-    const int first = in_space ? 0 : found->first_axis;
-    if (unit_at(units, first) >= 0) {
+    if (unit_at(units, in_space ? 0 : stored_axis(found, 0)) >= 0) {
         for (int axis = 0; axis < 3; axis++)
-            edges[axis] *= fmax(unit_at(units, first + axis), 0);
+            edges[axis] *= fmax(unit_at(units, in_space ? axis : stored_axis(found, axis)), 0);
         morph_reader_set_scale(reader, edges, 1);
     } else if (edges[0] != 1 || edges[1] != 1 || (edges[2] != 1 && edges[2] != 0)) {
         morph_reader_doubt_scale(reader, "its voxel size has no unit and is taken to be in mm, as "
@@ -244,29 +336,53 @@ static morph_error *take_skip(const fields *found, field which, int64_t least, i
 /* Leaves the input at the first byte after the skipped lines. */
 static morph_error *find_data(morph_reader *reader, const fields *found) {
     const char *name = found->text[DATA_FILE];
-    int64_t lines = 0;
-    morph_error *error = take_skip(found, LINE_SKIP, 0, &lines);
-    if (!error && name)
-        error = morph_reader_attach(reader, name);
-    for (char *line = ""; !error && line && lines > 0; lines--)
+    morph_error *error = name ? morph_reader_attach(reader, name) : NULL;
+    char *line = "";
+    for (int64_t lines = found->parts.lines; !error && line && lines > 0; lines--)
         error = morph_input_line(reader->input, &line);
     return error;
 }
 
-static morph_error *open_data(morph_reader *reader, const fields *found, morph_layout *layout) {
+static morph_error *open_data(morph_reader *reader, fields *found, morph_layout *layout) {
     const char *encoding = found->text[ENCODING], *endian = found->text[ENDIAN];
-    const bool packed = starts_with(encoding, "gz");
-    if (!packed && !starts_with(encoding, "raw"))
+    const bool packed = found->parts.packed = starts_with(encoding, "gz");
+    const bool text = starts_with(encoding, "ascii") || starts_with(encoding, "text") ||
+                      starts_with(encoding, "txt");
+    if (starts_with(encoding, "bz"))
+        return morph_fail(MORPH_BAD_DATA, "its voxels are in bzip2, which is not read; save it "
+                                          "with gzip, as `unu save -f nrrd -e gzip` does");
+    if (text ? found->parts.count > 0 : !packed && !starts_with(encoding, "raw"))
         return invalid(found, ENCODING);
-    layout->big_endian = starts_with(endian, "big");
-    if (layout->samples.bits > 8 && !layout->big_endian && !starts_with(endian, "little"))
+    layout->big_endian = !text && starts_with(endian, "big");
+    if (!text && layout->samples.bits > 8 && !layout->big_endian && !starts_with(endian, "little"))
         return invalid(found, ENDIAN);
     morph_error *error = take_skip(found, BYTE_SKIP, -1, &layout->skip);
     if (!error)
-        error = find_data(reader, found);
+        error = take_skip(found, LINE_SKIP, 0, &found->parts.lines);
+    if (!error && text && layout->skip)
+        error = invalid(found, BYTE_SKIP);
+    if (error || found->parts.count)
+        return error ? error : morph_parts_open(reader, &found->parts, layout);
+    error = find_data(reader, found);
     if (!error && packed)
         error = morph_input_inflate(&reader->pool, MORPH_GZIP_OR_ZLIB, &reader->input);
+    if (!error && text)
+        error = morph_decode_numbers(reader, layout->samples, INT64_MAX, false);
     return error ? error : morph_layout_open(reader, layout);
+}
+
+/* For components that are not on the first axis. */
+static morph_error *open_interleaving(morph_reader *reader, fields *found, morph_layout *layout) {
+    const int64_t *sizes = found->sizes;
+    int axes[MAX_AXES];
+    axes[found->component_axis] = MORPH_COMPONENT_AXIS;
+    for (int axis = 0; axis < 3; axis++)
+        axes[stored_axis(found, axis)] = axis;
+    memcpy(reader->header.size, (int64_t[]){sizes[0], sizes[1], sizes[2] * sizes[3]},
+           sizeof reader->header.size);
+    reader->header.components = 1;
+    morph_error *error = open_data(reader, found, layout);
+    return error ? error : morph_reader_rearrange(reader, sizes, axes);
 }
 
 morph_error *morph_nrrd_open(morph_reader *reader) {
@@ -276,9 +392,10 @@ morph_error *morph_nrrd_open(morph_reader *reader) {
     if (!error)
         error = take_type(&found, &layout);
     if (!error)
-        error = take_size(&reader->header, &found);
+        error = take_size(reader, &found, &layout);
     if (error)
         return error;
     take_scale(reader, &found);
-    return open_data(reader, &found, &layout);
+    const bool apart = reader->header.components > 1 && found.component_axis > 0;
+    return (apart ? open_interleaving : open_data)(reader, &found, &layout);
 }

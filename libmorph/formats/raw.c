@@ -38,6 +38,8 @@ static bool parse_description(char *text, int64_t size[3], morph_layout *layout)
         else if (strncmp(word, "skip=", 5) != 0 ||
                  morph_field_integers(word + 5, &layout->skip, 1) != 1 || layout->skip < 0)
             return false;
+        else
+            layout->skip_given = true;
     }
     return true;
 }
@@ -94,14 +96,16 @@ morph_error *morph_raw_misfit(const morph_header *header, int64_t skip, int64_t 
     suggest_all(hints, header, length);
     if (header->size[0] == 0)
         return morph_fail(MORPH_BAD_DATA,
-                          "it is not TIFF, PNG, NRRD, MetaImage, NumPy, VTK or a list of "
-                          "coordinates; if it is headerless, describe it with --raw "
+                          "it is not TIFF, NRRD, DICOM or another format that is read; if it is "
+                          "headerless, describe it with --raw "
                           "NXxNYxNZ:TYPE%s%s",
                           *hints ? ", where its length would fit" : "", hints);
     const int64_t needed = morph_header_slice_bytes(header) * header->size[2];
     if (length > needed)
-        morph_text_append(hints, sizeof hints, "%s the same with :skip=%" PRId64,
-                          *hints ? ", or" : "", skip + length - needed);
+        morph_text_append(hints, sizeof hints,
+                          "%s the same with :skip=%" PRId64
+                          " if the other bytes come first, or :skip=%" PRId64 " if they come last",
+                          *hints ? ", or" : "", skip + length - needed, skip);
     return morph_fail(
         MORPH_BAD_DATA,
         "it holds %" PRId64 " bytes of voxels, but --raw describes %" PRId64 "; %s%s", length,

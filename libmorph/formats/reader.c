@@ -53,6 +53,7 @@ static morph_error *adopt(int descriptor, const char *path, const morph_read_opt
         return morph_pool_check(&pool);
     }
     made->pool = pool;
+    made->is_slice = is_slice;
     made->header.components = 1;
     made->options = options ? *options : (morph_read_options){0};
     made->path = path ? morph_pool_format(&made->pool, "%s", path) : NULL;

@@ -42,8 +42,12 @@ struct morph_reader {
     int64_t channels, times; /* how many the source has to choose from; 0 means 1 */
     bool dataset_chosen;     /* the format has obeyed `options.dataset` */
     bool spacing_assumed;    /* a 2D image gave no distance to the next slice */
-    bool in_colour;          /* the source is concurrent, and its colours may be labels */
-    int64_t next, run;       /* the next slice; how many before it were taken in order */
+    bool is_slice;           /* of a folder */
+    bool is_spread;          /* its description says which other files hold the volume */
+    uint64_t shades;         /* differs between TIFFs whose equal values show different shades */
+    struct morph_picture *picture; /* of a PNG or BMP */
+    bool in_colour;                /* the source is concurrent, and its colours may be labels */
+    int64_t next, run;             /* the next slice; how many before it were taken in order */
     struct {
         char *slices;
         int64_t first, count;
@@ -58,6 +62,19 @@ morph_opener morph_coordinates_open, morph_folder_open, morph_metaimage_open, mo
     morph_nrrd_open, morph_png_open, morph_raw_open, morph_tiff_open, morph_vti_open;
 
 morph_opener morph_jpeg_open;
+
+morph_opener morph_bmp_open, morph_vol_open;
+
+/* Whether the path is that of a .vol with a description beside it, or of such a description. */
+bool morph_vol_is_named(morph_reader *reader);
+
+/* The error for a format that is known by its first bytes or its path, but not read; else NULL. */
+MORPH_MUST_USE morph_error *morph_foreign_refusal(const char *path, const char *start,
+                                                  int64_t count);
+
+/* Whether these first bytes of a file are of that format. */
+typedef bool morph_recognizer(const char *start, int64_t count);
+morph_recognizer morph_bmp_recognize;
 
 /* Replaces the input, a zip archive, with the one file in it. */
 morph_opener morph_zip_enter;
@@ -84,8 +101,21 @@ void morph_reader_doubt_spacing(morph_reader *reader, double pixel_size);
  * unknown. A 2D image needs no third edge. */
 void morph_reader_set_scale(morph_reader *reader, const double edges[3], double metres);
 
+/* Warns if the steps from a voxel to the next along x, y and z are not at right angles. */
+void morph_reader_doubt_shear(morph_reader *reader, double steps[3][3]);
+
+/* Warns, unless it changes nothing, that the file means `slope` * value + `offset`. */
+void morph_reader_doubt_values(morph_reader *reader, double slope, double offset);
+
 /* The next line of a text header; NULL at the end of the input. */
 MORPH_MUST_USE morph_error *morph_reader_header_line(morph_reader *reader, char **line);
+
+/* The path, in the reader's pool, of the file that a detached header names, which must exist. */
+MORPH_MUST_USE morph_error *morph_reader_locate(morph_reader *reader, const char *name,
+                                                const char **path);
+
+/* Goes on reading from `path`, as if that had been opened; messages keep the first name. */
+MORPH_MUST_USE morph_error *morph_reader_move(morph_reader *reader, const char *path);
 
 /* Goes on reading from the file that a detached header names. */
 MORPH_MUST_USE morph_error *morph_reader_attach(morph_reader *reader, const char *name);
@@ -93,6 +123,17 @@ MORPH_MUST_USE morph_error *morph_reader_attach(morph_reader *reader, const char
 /* For formats that must be read whole: sets a source of zeros, as the header describes them, for
  * the caller to fill. */
 MORPH_MUST_USE morph_error *morph_reader_hold(morph_reader *reader, char **voxels);
+
+/* Reads the open source whole, and holds it with its axes put right. The stored values run along
+ * four axes of these `lengths`, fastest first, which `axes` names. A stored slice must hold whole
+ * runs of the first. */
+enum { MORPH_COMPONENT_AXIS = 3 };
+MORPH_MUST_USE morph_error *morph_reader_rearrange(morph_reader *reader, const int64_t lengths[4],
+                                                   const int axes[4]);
+
+#define MORPH_OTHER_SHADES                                                                         \
+    "differ in their bits, their palette or whether 0 is black, so equal values show different "   \
+    "shades; save all slices in one way"
 
 /* The error for colour that is not grey. */
 MORPH_MUST_USE morph_error *morph_colour_refusal(int channels);
@@ -121,6 +162,9 @@ typedef struct {
     int64_t skip;      /* bytes before them; -1 if they are the last in the file */
     bool other_data;   /* may follow them */
     bool user_defined; /* their size comes from --raw */
+    bool skip_given;   /* there, so bytes left over are no sign of a header */
+    bool boolean;      /* any value but 0 is 1 */
+    int64_t frames;    /* volumes that follow each other, of which --frame picks one; 0 means 1 */
 } morph_layout;
 
 /* Sets the source and the header's type. The header's size and components must be set. */

@@ -3,7 +3,6 @@
 
 #include "libmorph/formats/fields_private.h"
 
-#include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -52,6 +51,31 @@ void morph_reader_set_scale(morph_reader *reader, const double edges[3], double 
     memcpy(reader->header.voxel_size, size, sizeof size);
 }
 
+static double dot(const double a[3], const double b[3]) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+void morph_reader_doubt_shear(morph_reader *reader, double steps[3][3]) {
+    double worst = 0;
+    for (int a = 1; a < morph_header_dimensions(&reader->header); a++)
+        for (int b = 0; b < a; b++)
+            worst = fmax(worst, fabs(dot(steps[a], steps[b])) /
+                                    sqrt(dot(steps[a], steps[a]) * dot(steps[b], steps[b])));
+    if (worst > 2e-3)
+        morph_reader_warn(reader,
+                          "its axes are sheared by %.3g degrees, which is ignored, so shapes are "
+                          "distorted; resample it to a square grid first, as 3D Slicer can",
+                          asin(fmin(worst, 1)) * 180 / M_PI);
+}
+
+void morph_reader_doubt_values(morph_reader *reader, double slope, double offset) {
+    if (slope != 1 || offset != 0)
+        morph_reader_warn(
+            reader, "values are as stored; other programs show %.7g * value %c %.7g%s", slope,
+            offset < 0 ? '-' : '+', fabs(offset),
+            slope < 0 ? ", in which dark and bright are swapped, so check --pore" : "");
+}
+
 morph_error *morph_reader_header_line(morph_reader *reader, char **line) {
     if (reader->input->position > MORPH_MAX_HEADER_BYTES)
         return morph_fail(MORPH_BAD_DATA, "the header passes its limit of %d MB; check its end",
@@ -59,28 +83,39 @@ morph_error *morph_reader_header_line(morph_reader *reader, char **line) {
     return morph_input_line(reader->input, line);
 }
 
-morph_error *morph_reader_attach(morph_reader *reader, const char *name) {
+morph_error *morph_reader_locate(morph_reader *reader, const char *name, const char **path) {
     if (!reader->path)
         return morph_fail(MORPH_BAD_DATA, "this header keeps its voxels in another file; give the "
                                           "header's name instead of piping it");
     const char *slash = *name == '/' ? NULL : strrchr(reader->path, '/');
-    const char *path = morph_pool_format(
-        &reader->pool, "%.*s%s", slash ? (int)(slash - reader->path) + 1 : 0, reader->path, name);
-    if (!path)
+    *path = morph_pool_format(&reader->pool, "%.*s%s", slash ? (int)(slash - reader->path) + 1 : 0,
+                              reader->path, name);
+    if (!*path)
         return morph_pool_check(&reader->pool);
     struct stat status;
-    if (strncmp(name, "LIST", 4) == 0 && stat(path, &status) != 0)
-        return morph_fail(MORPH_BAD_DATA, "its voxels are spread over a list of files; join them "
-                                          "into one, and name that in the header");
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return morph_fail(MORPH_BAD_DATA,
-                          "its data file, %s, is missing; keep it together with the header", path);
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return morph_fail_errno("cannot open its data file, %s", path);
+    if (stat(*path, &status) == 0 && S_ISREG(status.st_mode))
+        return NULL;
+    return morph_fail(MORPH_BAD_DATA,
+                      "its data file, %s, is missing; keep it together with the header", *path);
+}
+
+static morph_error *switch_input(morph_reader *reader, const char *path) {
     morph_input_close(reader->input);
     reader->input = NULL;
-    return morph_input_adopt(&reader->pool, descriptor, &reader->input);
+    return morph_input_open(&reader->pool, path, &reader->input);
+}
+
+morph_error *morph_reader_move(morph_reader *reader, const char *path) {
+    if (!path)
+        return morph_pool_check(&reader->pool);
+    reader->path = path;
+    return switch_input(reader, path);
+}
+
+morph_error *morph_reader_attach(morph_reader *reader, const char *name) {
+    const char *path = NULL;
+    morph_error *error = morph_reader_locate(reader, name, &path);
+    return error ? error : switch_input(reader, path);
 }
 
 morph_error *morph_colour_refusal(int channels) {

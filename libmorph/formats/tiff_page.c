@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <string.h>
 #include <threads.h>
+#include <zlib.h>
 
 static _Thread_local char complaint[256];
 
@@ -109,6 +110,58 @@ static int count_colours(TIFF *tiff, int channels) {
     return channels > 1 && (has_alpha || is_rgba) ? channels - 1 : channels;
 }
 
+/* The number of entries; 0 without a palette. */
+static int find_palette(TIFF *tiff, uint16_t *map[3]) {
+    const int bits = short_tag(tiff, TIFFTAG_BITSPERSAMPLE);
+    return short_tag(tiff, TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_PALETTE && bits <= 16 &&
+                   TIFFGetField(tiff, TIFFTAG_COLORMAP, &map[0], &map[1], &map[2])
+               ? 1 << bits
+               : 0;
+}
+
+static uint64_t find_shades(TIFF *tiff, const morph_tiff_page *page) {
+    uint16_t *map[3], photometric = PHOTOMETRIC_MINISBLACK;
+    TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &photometric);
+    const int entries = find_palette(tiff, map);
+    uLong checksum = 0;
+    bool ramp = true;
+    for (int k = 0; k < 3 && entries; k++) {
+        checksum = crc32(checksum, (const Bytef *)map[k], 2 * (uInt)entries);
+        for (int value = 0; value < entries; value++)
+            ramp &= map[k][value] >> 8 == value * 255 / (entries - 1 + (entries == 1));
+    }
+    const int bits = morph_samples_are_native(page->samples) || page->samples.kind == 'f'
+                         ? 0
+                         : page->samples.bits;
+    return (ramp ? 0 : (uint64_t)checksum << 32 | 1 << 9) |
+           (uint64_t)(photometric == PHOTOMETRIC_MINISWHITE) << 8 | (uint64_t)bits;
+}
+
+void morph_tiff_doubt_palette(morph_reader *reader, TIFF *tiff) {
+    uint16_t *map[3];
+    const int entries = find_palette(tiff, map);
+    bool grey = entries > 1;
+    for (int value = 0; value < entries; value++)
+        grey &= map[0][value] == map[1][value] && map[0][value] == map[2][value];
+    if (grey && map[0][0] > map[0][1])
+        morph_reader_warn(reader, "values are as stored, though its palette shows 0 brighter than "
+                                  "1; the lowest is the pore unless --pore names another");
+}
+
+static bool is_left_out(TIFF *tiff, uint32_t index) {
+    int failed = 0;
+    return TIFFGetStrileOffsetWithErr(tiff, index, &failed) == 0 && !failed &&
+           TIFFGetStrileByteCountWithErr(tiff, index, &failed) == 0 && !failed;
+}
+
+bool morph_tiff_is_sparse(TIFF *tiff) {
+    const uint32_t count = TIFFIsTiled(tiff) ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff);
+    for (uint32_t index = 0; index < count; index++)
+        if (TIFFGetStrileOffset(tiff, index) == 0)
+            return is_left_out(tiff, index);
+    return false;
+}
+
 morph_error *morph_tiff_describe(morph_tiff *view, morph_tiff_page *page) {
     TIFF *tiff = view->tiff;
     const uint16_t format = short_tag(tiff, TIFFTAG_SAMPLEFORMAT);
@@ -119,6 +172,7 @@ morph_error *morph_tiff_describe(morph_tiff *view, morph_tiff_page *page) {
                               .samples.bits = short_tag(tiff, TIFFTAG_BITSPERSAMPLE),
                               .channels = short_tag(tiff, TIFFTAG_SAMPLESPERPIXEL)};
     page->colours = count_colours(tiff, page->channels);
+    page->shades = find_shades(tiff, page);
     const bool has_flat_tiles = TIFFIsTiled(tiff) && long_tag(tiff, TIFFTAG_TILEDEPTH) == 1;
     if (page->layers < 1 || page->layers > (has_flat_tiles ? MORPH_MAX_SIDE : 1))
         return morph_fail(MORPH_BAD_DATA, "libtiff cannot decode the layers of its pages (the "
@@ -194,9 +248,11 @@ static morph_error *decode_block(morph_tiff *view, const morph_tiff_page *page, 
                                                         (uint32_t)cut->layer, (uint16_t)cut->plane)
                                       : TIFFComputeStrip(tiff, (uint32_t)y, (uint16_t)cut->plane);
     /* libtiff would read a block that was never written from the start of the file. */
-    if (TIFFGetStrileOffset(tiff, index) == 0 ||
-        (cut->tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(tiff, index, stored, bytes) !=
-            bytes)
+    if (is_left_out(tiff, index))
+        memset(stored, 0, (size_t)bytes);
+    else if (TIFFGetStrileOffset(tiff, index) == 0 ||
+             (cut->tiled ? TIFFReadEncodedTile : TIFFReadEncodedStrip)(tiff, index, stored,
+                                                                       bytes) != bytes)
         return damaged();
     morph_error *error = NULL;
     for (int64_t row = 0; row < rows && !cut->in_place && !error; row++)

@@ -22,6 +22,8 @@ typedef struct {
     morph_samples samples;
     int channels; /* samples in a pixel */
     int colours;  /* those that are not alpha */
+    uint64_t
+        shades; /* 0 for levels from black up that fill their type; else tells such scales apart */
 } morph_tiff_page;
 
 /* Gives the worker a view of the file if it has none, at the first directory. */
@@ -48,9 +50,15 @@ typedef struct {
     bool is_vector;            /* the channels are the components of one field */
     double unit[3];            /* metres; ImageJ's, for the resolution tags and `spacing` */
     double spacing;
-    bool uncalibrated;  /* the resolution tags mean nothing */
-    double edges[3];    /* metres; OME's */
-    double value_shift; /* what ImageJ adds to stored values when it shows them */
+    bool unit_is_um;      /* spelt so */
+    bool uncalibrated;    /* the resolution tags mean nothing */
+    double edges[3];      /* metres; OME's */
+    bool calibrated;      /* ImageJ shows other values than are stored: */
+    double slope, offset; /* on this line, or on a curve if the slope is NaN */
+    bool spread;          /* over several files */
+    bool turned;          /* the columns, rows and pages are not x, y and z, but: */
+    int axes[3];
+    bool misplaced; /* channels or times lie within a page */
 } morph_stack;
 
 /* Each leaves `stack` alone if the description is not of its kind, and may change `text`. */
@@ -59,6 +67,16 @@ MORPH_MUST_USE morph_error *morph_imagej_parse(char *text, morph_stack *stack,
 MORPH_MUST_USE morph_error *morph_ome_parse(const char *text, morph_stack *stack);
 MORPH_MUST_USE morph_error *morph_tifffile_parse(const char *text, const morph_tiff_page *page,
                                                  morph_stack *stack);
+
+/* The files, one for each slice, of the chosen volume of a stack that is spread. */
+MORPH_MUST_USE morph_error *morph_ome_list(morph_reader *reader, const char *text,
+                                           const morph_stack *stack, const char ***names);
+
+/* Warns of a grey palette that does not rise, in the current directory. */
+void morph_tiff_doubt_palette(morph_reader *reader, TIFF *tiff);
+
+/* Whether a strip or tile of the current directory was left out, which stands for zeros. */
+bool morph_tiff_is_sparse(TIFF *tiff);
 
 /* Sets the reader's voxel size from the description and the current directory's tags. */
 void morph_tiff_take_scale(morph_reader *reader, TIFF *tiff, const morph_stack *stack);

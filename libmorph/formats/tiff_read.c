@@ -1,7 +1,10 @@
 /* Reading TIFF: which page holds which slice. */
 #include "libmorph/formats/tiff_private.h"
 
+#include "libmorph/formats/folder_private.h"
+
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 enum { MAX_PAGES = 1 << 24 };
@@ -12,7 +15,7 @@ typedef struct {
     uint64_t *directories;
     int64_t directory_count;
     int64_t block_start; /* of pages that follow each other without directories; else 0 */
-    bool big_endian;
+    bool big_endian, sparse;
     int64_t first_page, stride[3];
     int sample; /* the one chosen in a pixel; -1 if all colours must agree */
 } tiff_file;
@@ -126,6 +129,9 @@ static morph_error *check_alike(const morph_tiff_page *first, const morph_tiff_p
                           "page %" PRId64 " has another type of pixel than the first; all slices "
                           "must have the same type",
                           index + 1);
+    if (page->shades != first->shades)
+        return morph_fail(MORPH_BAD_DATA, "page %" PRId64 " and the first " MORPH_OTHER_SHADES,
+                          index + 1);
     return NULL;
 }
 
@@ -157,6 +163,7 @@ static morph_error *list_page(morph_pool *pool, tiff_file *file, morph_tiff *vie
     if (TIFFGetStrileOffset(view->tiff, 0) >= (uint64_t)view->input->length)
         return morph_fail(MORPH_BAD_DATA, "it is cut off before page %" PRId64 "; copy it again",
                           count + 1);
+    file->sparse = file->sparse || morph_tiff_is_sparse(view->tiff);
     if (count == MAX_PAGES)
         return morph_fail(MORPH_BAD_DATA, "it passes the limit of %d pages; split it", MAX_PAGES);
     if ((count & (count - 1)) == 0)
@@ -189,7 +196,16 @@ static morph_error *read_description(morph_reader *reader, const tiff_file *file
     morph_error *error = morph_imagej_parse(text, stack, &reader->header);
     if (!error && !stack->count[0])
         error = morph_tifffile_parse(text, &file->page, stack);
-    return error || stack->count[0] ? error : morph_ome_parse(text, stack);
+    if (!error && !stack->count[0])
+        error = morph_ome_parse(text, stack);
+    reader->is_spread = stack->spread && !reader->options.as_slices;
+    if (stack->spread && (reader->is_slice || reader->options.as_slices))
+        memset(stack->count, 0, sizeof stack->count);
+    if (!error && stack->misplaced && !reader->options.as_slices)
+        error = morph_fail(MORPH_BAD_DATA,
+                           "its pages have channels or times for an axis; save it with the axes Y "
+                           "and X last, or give --as-slices to read the pages as they are");
+    return error;
 }
 
 /* Past 4 GB, ImageJ writes one directory and all the pages after it. */
@@ -299,6 +315,42 @@ static morph_error *describe_first(morph_reader *reader, tiff_file *file, morph_
     return error;
 }
 
+static morph_error *open_spread(morph_reader *reader, TIFF *tiff, const morph_stack *stack) {
+    const char *description = "";
+    TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &description);
+    morph_series slices = {.count = stack->count[MORPH_STACK_Z]};
+    morph_error *error = demand_choice(reader, stack);
+    if (!error)
+        error = morph_ome_list(reader, description, stack, &slices.names);
+    if (error)
+        return error;
+    morph_tiff_release(reader->workers);
+    reader->workers->state = NULL;
+    return morph_folder_open_files(reader, slices);
+}
+
+static void doubt_values(morph_reader *reader, const tiff_file *file, TIFF *tiff,
+                         const morph_stack *stack) {
+    if (stack->calibrated && stack->slope == 1 && stack->offset != 0)
+        morph_reader_warn(reader, "values are as stored; Fiji shows them shifted by %g",
+                          stack->offset);
+    else if (stack->calibrated && !isnan(stack->slope))
+        morph_reader_doubt_values(reader, stack->slope, stack->offset);
+    else if (stack->calibrated)
+        morph_reader_warn(reader, "values are as stored; Fiji shows them through a calibration "
+                                  "curve, which may swap dark and bright, so check --pore");
+    morph_tiff_doubt_palette(reader, tiff);
+    if (file->sparse)
+        morph_reader_warn(reader, "some of its tiles or strips are left out, and are read as 0");
+}
+
+static morph_error *turn(morph_reader *reader, const morph_stack *stack) {
+    const int64_t *size = reader->header.size;
+    return morph_reader_rearrange(
+        reader, (int64_t[]){size[0], size[1], size[2], 1},
+        (int[]){stack->axes[0], stack->axes[1], stack->axes[2], MORPH_COMPONENT_AXIS});
+}
+
 morph_error *morph_tiff_open(morph_reader *reader) {
     tiff_file *file = MORPH_NEW(&reader->pool, tiff_file, 1);
     if (!file)
@@ -314,6 +366,8 @@ morph_error *morph_tiff_open(morph_reader *reader) {
         error = describe_first(reader, file, view);
     if (!error)
         error = read_description(reader, file, view->tiff, &stack);
+    if (!error && reader->is_spread && !reader->is_slice)
+        return open_spread(reader, view->tiff, &stack);
     if (!error)
         error = list_pages(&reader->pool, file, view);
     if (!error)
@@ -323,12 +377,16 @@ morph_error *morph_tiff_open(morph_reader *reader) {
     if (error)
         return error;
     choose_pages(reader, file, &stack);
+    /* The choice is among the other files. */
+    if (reader->is_spread) {
+        reader->channels = reader->options.channel;
+        reader->times = reader->options.time;
+    }
     reader->in_colour = file->page.colours == 3 && !stack.is_vector;
     reader->source.read_colours = reader->in_colour ? read_colours : NULL;
     reader->source.costly = !is_plain(view->tiff, &file->page);
     morph_tiff_take_scale(reader, view->tiff, &stack);
-    if (stack.value_shift != 0)
-        morph_reader_warn(reader, "values are as stored; Fiji shows them shifted by %g",
-                          stack.value_shift);
-    return NULL;
+    reader->shades = file->page.shades;
+    doubt_values(reader, file, view->tiff, &stack);
+    return stack.turned && !reader->options.as_slices ? turn(reader, &stack) : NULL;
 }

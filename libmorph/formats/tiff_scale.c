@@ -63,6 +63,24 @@ static void doubt_shape(morph_reader *reader, double across, double down, double
                                          "unit and is ignored; give it with --voxel");
 }
 
+/* Bio-Formats writes "unit=um" with tags by the centimetre, and ImageJ reads it so. For other
+ * units the spacing of the slices must tell which is meant. */
+static bool tags_are_in_centimetres(morph_reader *reader, TIFF *tiff, const morph_stack *stack,
+                                    double across) {
+    if (tagged_unit(tiff) != 1e-2 || stack->unit[0] == 1e-2)
+        return false;
+    if (stack->unit_is_um)
+        return true;
+    const double by_tag = 1e-2 / across, by_text = stack->unit[0] / across;
+    const double spacing = fabs(stack->spacing * stack->unit[2]);
+    const bool tagged = spacing > 0 && fabs(log(by_tag / spacing)) < fabs(log(by_text / spacing));
+    morph_reader_doubt_scale(reader,
+                             "its tags and its description name different units; its pixels are "
+                             "taken to be %g um wide, not %g um; if that is wrong, give --voxel",
+                             1e6 * (tagged ? by_tag : by_text), 1e6 * (tagged ? by_text : by_tag));
+    return tagged;
+}
+
 void morph_tiff_take_scale(morph_reader *reader, TIFF *tiff, const morph_stack *stack) {
     double edges[3];
     memcpy(edges, stack->edges, sizeof edges);
@@ -79,8 +97,12 @@ void morph_tiff_take_scale(morph_reader *reader, TIFF *tiff, const morph_stack *
         doubt_shape(reader, across, down, stack->spacing);
         return;
     }
-    edges[0] = edge_of(across, unit);
-    edges[1] = down > 0 ? edge_of(down, described ? stack->unit[1] : unit) : edges[0];
+    const bool by_cm = described && tags_are_in_centimetres(reader, tiff, stack, across);
+    edges[0] = edge_of(across, by_cm ? 1e-2 : unit);
+    edges[1] = down > 0 ? edge_of(down, by_cm       ? 1e-2
+                                        : described ? stack->unit[1]
+                                                    : unit)
+                        : edges[0];
     if (stack->spacing == 0 && is_for_printing(inch / edges[0], unit)) {
         morph_reader_doubt_scale(reader,
                                  "its resolution of %.4g dpi looks like a printer's setting and is "

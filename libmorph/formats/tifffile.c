@@ -2,6 +2,7 @@
 #include "libmorph/formats/tiff_private.h"
 
 #include <jansson.h>
+#include <string.h>
 
 enum { MAX_AXES = 8 };
 
@@ -45,12 +46,62 @@ static bool arrange(int count, const int64_t *lengths, const char *letters, morp
     return count <= 3;
 }
 
+/* The letters of the columns, the rows and the pages; '?' for one of length 1. False if
+ * the shape is not that of the page. */
+static bool find_letters(const json_t *shape, const char *axes, const morph_tiff_page *page,
+                         char letters[3]) {
+    const int64_t sides[2] = {page->width, page->height};
+    bool samples_to_come = page->channels > 1;
+    int slot = 0;
+    memset(letters, '?', 3);
+    for (size_t i = json_array_size(shape); i-- > 0 && slot < 3;) {
+        const int64_t length = json_integer_value(json_array_get(shape, i));
+        const bool in_space = axes[i] != 'C' && axes[i] != 'T';
+        while (slot < 2 && sides[slot] == 1)
+            slot++;
+        if (samples_to_come && length == page->channels && !strchr("XYZ", axes[i]))
+            samples_to_come = false;
+        else if (length > 1 && slot < 2 && length != sides[slot])
+            return false;
+        else if (length > 1 && (slot < 2 || in_space))
+            letters[slot++] = axes[i];
+    }
+    return true;
+}
+
+/* An array that names X and Y may have them in any place. */
+static void place_axes(const json_t *array, const morph_tiff_page *page, morph_stack *stack) {
+    const json_t *shape = json_object_get(array, "shape");
+    const char *axes = json_string_value(json_object_get(array, "axes"));
+    if (!axes || strlen(axes) != json_array_size(shape) || !strchr(axes, 'X') || !strchr(axes, 'Y'))
+        return;
+    char letters[3];
+    if (!find_letters(shape, axes, page, letters))
+        return;
+    bool taken[3] = {false};
+    for (int slot = 0; slot < 3; slot++) {
+        const int axis = letters[slot] - 'X';
+        stack->misplaced |= letters[slot] == 'C' || letters[slot] == 'T';
+        stack->axes[slot] = axis >= 0 && axis < 3 && !taken[axis] ? axis : -1;
+        if (stack->axes[slot] >= 0)
+            taken[axis] = true;
+    }
+    for (int slot = 0, axis = 0; slot < 3; slot++) {
+        while (axis < 2 && taken[axis])
+            axis++;
+        if (stack->axes[slot] < 0)
+            taken[stack->axes[slot] = axis] = true;
+        stack->turned |= stack->axes[slot] != slot;
+    }
+}
+
 morph_error *morph_tifffile_parse(const char *text, const morph_tiff_page *page,
                                   morph_stack *stack) {
     json_t *array = *text == '{' ? json_loads(text, 0, NULL) : NULL;
     int64_t lengths[MAX_AXES];
     char letters[MAX_AXES];
     const int count = page_axes(array, page, lengths, letters);
+    place_axes(array, page, stack);
     json_decref(array);
     stack->contiguous = count > 0;
     if (count == 0 || arrange(count, lengths, letters, stack))

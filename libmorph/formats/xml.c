@@ -42,3 +42,18 @@ char *morph_xml_attribute(const char *element, const char *name, char value[MORP
     }
     return value;
 }
+
+char *morph_xml_unescape(char *text) {
+    static const char *const entities[] = {"&amp;", "&lt;", "&gt;", "&quot;", "&apos;"};
+    char *end = text;
+    for (const char *at = text; *at; end++) {
+        int k = *at == '&' ? 0 : 5;
+        while (k < 5 && strncmp(at, entities[k], strlen(entities[k])) != 0)
+            k++;
+        const char letter = k < 5 ? "&<>\"'"[k] : *at;
+        at += k < 5 ? strlen(entities[k]) : 1;
+        *end = letter;
+    }
+    *end = '\0';
+    return text;
+}

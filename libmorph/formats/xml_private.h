@@ -10,4 +10,7 @@ const char *morph_xml_element(const char *text, const char *name);
 enum { MORPH_XML_VALUE_SIZE = 256 };
 char *morph_xml_attribute(const char *element, const char *name, char value[MORPH_XML_VALUE_SIZE]);
 
+/* Replaces the five named entities, in place, and returns `text`. */
+char *morph_xml_unescape(char *text);
+
 #endif

@@ -48,7 +48,10 @@ void fuzz_read(const uint8_t *data, size_t size, const morph_read_options *optio
 int fuzz_format(const uint8_t *data, size_t size, const char *signature) {
     if (!memmem(data, size, signature, strlen(signature)))
         return REJECT;
-    fuzz_read(data, size, &(morph_read_options){.channel = size % 4 == 0 ? 2 : 0});
+    fuzz_read(data, size,
+              &(morph_read_options){.channel = size % 4 == 0 ? 2 : 0,
+                                    .time = size % 5 == 0,
+                                    .as_slices = size % 7 == 0});
     return 0;
 }
 

@@ -9,6 +9,9 @@ sample() {
         morph-convert --raw 4x3x2:u16 --voxel 1x2x3um --pore 1 -o "$1"
 }
 
+# hex DIGITS...: those bytes.
+hex() { printf '%b' "$(printf '%s' "$@" | sed 's/../\\x&/g')"; }
+
 seed_nrrd() {
     sample plain.nrrd
     printf '%s\n' NRRD0005 'type: unsigned char' 'dimension: 4' 'sizes: 2 2 1 2' 'encoding: gzip' \
@@ -16,7 +19,11 @@ seed_nrrd() {
         'byte skip: -1' 'line skip: 0' '# comment' 'key:=a\nb' '' >packed.nrrd
     printf 12345678 | gzip >>packed.nrrd
     printf '%s\n' NRRD0004 'type: long long' 'dimension: 2' 'sizes: 1 1' 'endian: big' \
-        'encoding: raw' 'data file: LIST' >detached.nhdr
+        'encoding: raw' 'data file: LIST' a.raw >detached.nhdr
+    sed 's/LIST/s%02d.raw 3 0 -1/' detached.nhdr >pattern.nhdr
+    printf '%s\n' NRRD0004 'type: short' 'dimension: 4' 'sizes: 2 1 2 1' 'encoding: ascii' \
+        'kinds: domain domain RGB-color domain' 'axis mins: 0 0 0 0' 'axis maxs: 1 2 3 4' \
+        'centers: node cell cell cell' '' '1 -2 3e1 4' >text.nrrd
 }
 
 seed_metaimage() {
@@ -25,6 +32,8 @@ seed_metaimage() {
         'ElementByteOrderMSB = True' 'CompressedData = True' 'ElementType = MET_SHORT_ARRAY' \
         'ElementDataFile = LOCAL' >packed.mha
     printf 12345678 | gzip >>packed.mha
+    printf '%s\n' 'NDims = 4' 'DimSize = 1 1 1 2' 'DistanceUnits = um' 'ElementType = MET_CHAR' \
+        'TransformMatrix = 1 0 1 1' 'ElementDataFile = s%d.raw 1 2 1' >spread.mhd
 }
 
 seed_npy() {
@@ -39,6 +48,7 @@ seed_imagej() {
     printf '%s\n' ImageJ=1.11a images=12 slices=4 channels=3 morphkit_components=3 \
         morphkit_format=1 morphkit.phase_0=p%6Fre >field
     echo '{"shape": [2, 3, 2, 1, 1], "axes": "TZCYX"}' >tifffile
+    echo '{"shape": [12, 1, 1], "axes": "XYZ"}' >turned
 }
 
 seed_ome() {
@@ -46,6 +56,29 @@ seed_ome() {
         'SizeC="2" SizeT="2" PhysicalSizeX="1.5" PhysicalSizeY="1.5" PhysicalSizeZ="2"' \
         'PhysicalSizeZUnit="nm"><Channel SamplesPerPixel="1"/><TiffData IFD="3" FirstC="1"' \
         'FirstZ="1" FirstT="0"/></Pixels></Image></ome:OME>' >hyperstack
+    echo '<OME><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="1" SizeT="1"><TiffData FirstZ="0">' \
+        '<UUID FileName="a&amp;"/></TiffData><TiffData FirstZ="1"><UUID FileName="b"/>' >spread
+}
+
+seed_bmp() {
+    # Bits, compression, and then a palette of two entries and the pixels.
+    local kind
+    for kind in 01,00 04,02 08,00 08,01 10,03 18,00 20,00; do
+        hex 424d 0000000000000000 3e000000 28000000 02000000 02000000 0100 "${kind%,*}00" \
+            "${kind#*,}000000" 000000000000000000000000 0200000000000000 ffffff00 01000100 \
+            0201 0000 0003 0100 0100 0002 0100 0001 >"$kind.bmp"
+    done
+}
+
+seed_folder() {
+    printf '%s\n' 'a_rec.log s_-1.png s_0.png s_2.png s_spr.bmp' 'Pixel Size (um)=2,5' \
+        'Section to Section Step=2' 'Result Image Width (pixels)=2' 'Undersampling factor=2' \
+        'Result Image Height (pixels)=2' 'Rotation Step (deg)=1' 'Number of Rows=1' >skyscan
+    printf '%s\n' 'a.vgi a.vol' '{volume1}' '[representation]' 'size = 2 2 2' 'datatype = float' \
+        '[file1]' 'Name = C:\a.vol' 'SkipHeader = 0' 'BitsPerElement = 32' 'FileFormat = raw' \
+        'Endian = big' '[geometry]' 'resolution = 1 2 3' 'unit = mm' >nikon
+    printf '%s\n' 'a.pcr a.xtekct a.vol a1.png' '[VolumeData]' Volume_Size{X,Y,Z}=2 Format=10 \
+        VoxelSizeRec=0.1 Voxels{X,Y,Z}=2 VoxelSizeX=1 >ge
 }
 
 seed_options() {

@@ -86,10 +86,106 @@ TEST(two_series_need_a_pattern) {
 }
 
 TEST(a_preview_is_not_taken_for_the_volume) {
-    MAKE_FOLDER("a_spr.tif", "a1.bmp", "a2.bmp");
-    CHECK_FAILS(file_try(in_folder(""), NULL), "not TIFF or PNG");
+    MAKE_FOLDER("a_spr.tif", "a1.jp2", "a2.jp2");
+    CHECK_FAILS(file_try(in_folder(""), NULL), "JPEG 2000");
     MAKE_FOLDER("notes.txt");
     CHECK_FAILS(file_try(in_folder(""), NULL), "no TIFF or PNG");
+}
+
+TEST(numbers_may_be_negative_but_a_hyphen_alone_is_no_sign) {
+    MAKE_FOLDER("s_-2.tif", "s_-1.tif", "s_0.tif", "s_1.tif");
+    check_folder("", 4, 0, "");
+    MAKE_FOLDER("-10.tif", "-9.tif", "-8.tif");
+    check_folder("", 3, 0, "read as negative");
+    MAKE_FOLDER("s-1.tif", "s-2.tif", "s-3.tif");
+    check_folder("", 3, 0, "");
+    MAKE_FOLDER("s_-00.tif", "s_-01.tif", "s_-02.tif");
+    check_folder("", 3, 0, "");
+    MAKE_FOLDER("at_-20C_1.tif", "at_-20C_2.tif");
+    check_folder("", 2, 0, "");
+}
+
+TEST(copies_in_a_lesser_format_do_not_displace_the_slices) {
+    MAKE_FOLDER("a1.tif", "a2.tif");
+    add_text("photo.jpg", "");
+    check_folder("", 2, 0, "");
+    for (const char *const *name = (const char *[]){"a1.bmp", "a2.bmp", "a1.jpg", "a2.jpg", NULL};
+         *name; name++)
+        add_text(*name, "");
+    check_folder("", 2, 0, "left out: 4");
+}
+
+TEST(a_skyscan_log_gives_the_step_between_sections) {
+    static const char log[] = "Section to Section Step=2\nPixel Size (um)=2.0\n";
+    MAKE_FOLDER("s_rec10.tif", "s_rec12.tif", "s_rec14.tif");
+    add_text("s_rec.log", log);
+    check_folder("", 3, 4e-6, "");
+    add_image("s_rec18.tif", 1, 3);
+    CHECK_FAILS(file_try(in_folder(""), NULL), "slice 16 is missing");
+    MAKE_FOLDER("s_rec0.tif", "s_rec1.tif", "s_rec2.tif");
+    add_text("s_rec.log", log);
+    check_folder("", 3, 4e-6, "");
+}
+
+TEST(a_skyscan_log_of_other_images_is_not_trusted) {
+#define RESULT(width, height)                                                                      \
+    "Pixel Size (um)=2\nResult Image Width (pixels)=" #width                                       \
+    "\nResult Image Height (pixels)=" #height "\n"
+    MAKE_FOLDER("s0.tif", "s1.tif");
+    add_text("s_rec.log", RESULT(1, 1));
+    check_folder("", 2, 2e-6, "");
+    add_text("s_rec.log", RESULT(2, 2));
+    check_folder("", 2, 0, "resized");
+    add_text("s_rec.log", RESULT(1, 9));
+    check_folder("", 2, 2e-6, "cropped");
+    add_text("s_rec.log", "Rotation Step (deg)=0.4\n");
+    check_folder("", 2, 0, "not a reconstruction");
+    add_text("s_rec.log",
+             "Rotation Step (deg)=0.4\nNumber of Rows=1\nNumber of Columns=1\n" RESULT(9, 9));
+    check_folder("", 2, 0, "not a reconstruction");
+}
+
+static void add_voxels(const char *name, const void *values, size_t bytes) {
+    REQUIRE(rename(file_of_bytes("voxels", values, bytes), in_folder(name)) == 0);
+}
+
+TEST(a_nikon_folder_gives_its_volume_and_not_its_projections) {
+    MAKE_FOLDER("part_0001.tif", "part_0002.tif");
+    add_text("part.xtekct",
+             "[XTekCT]\r\nVoxelsX=1\r\nVoxelsY=1\r\nVoxelsZ=3\r\nVoxelSizeX=0.007\r\n");
+    check_folder("", 2, 0, "not a reconstruction");
+    REQUIRE(mkdir(in_folder("part_01"), 0777) == 0);
+    add_voxels("part_01/my part.vol", "..\0\0\1\0\2\0\3\0", 10);
+    add_text("part_01/part.vgi",
+             "{volume1}\n[representation]\nsize = 1 1 4\ndatatype = unsigned "
+             "integer\nbitsperelement = 16\n[file1]\nSkipHeader = 2\nName = "
+             "D:\\CT\\my part.vol\n{volumeprimitive1}\n[geometry]\nresolution = "
+             "0,5 0,5 2,5\nunit = \xb5m\n");
+    check_folder("", 4, 2.5e-6, "");
+    check_folder("part_01/part.vgi", 4, 2.5e-6, "");
+    add_voxels("part.vol", (float[]){0, 1, 2}, 12);
+    check_folder("", 3, 7e-6, "");
+    check_folder("part.vol", 3, 7e-6, "");
+    check_folder("*.tif", 2, 0, "not a reconstruction");
+}
+
+TEST(a_ge_folder_gives_its_volume_in_the_type_that_it_names_or_that_fits) {
+#define PCR "[VolumeData]\nVolume_SizeX=1\nVolume_SizeY=1\nVolume_SizeZ=4\nVoxelSizeRec=0.007\n"
+    MAKE_FOLDER("part00001.tif", "part00002.tif");
+    add_text("part.pcr", PCR "Format=5\n");
+    check_folder("", 2, 0, "not a reconstruction");
+    CHECK_FAILS(file_try(in_folder("part.pcr"), NULL), "is missing");
+    add_voxels("part.vol", (uint16_t[]){0, 1, 2, 3}, 8);
+    check_folder("", 4, 7e-6, "");
+    add_voxels("part.vol", "\0\1\2\3", 4);
+    CHECK_FAILS(file_try(in_folder(""), NULL), "cut off");
+    add_text("part.pcr", PCR);
+    check_folder("part.pcr", 4, 7e-6, "");
+    add_voxels("part.vol", "\0\1\2", 3);
+    CHECK_FAILS(file_try(in_folder(""), NULL), "fits no type");
+    add_voxels("other.vol", "\0\1\2\3", 4);
+    add_text("other.pcr", PCR);
+    CHECK_FAILS(file_try(in_folder(""), NULL), "'other.pcr', 'part.pcr'");
 }
 
 static void add_png(const char *name, uint32_t format, const void *pixels) {

@@ -184,3 +184,139 @@ TEST(lists_that_could_be_misread_are_refused) {
     CHECK_FAILS(file_try(FILE_OF("list", "0 0 0 l\n1 0 0 1\n"), NULL), "line 1 is not");
     CHECK_FAILS(file_try(FILE_OF("list", "0 0 0 1\n2000000000 0 0 1\n"), NULL), "impossible");
 }
+
+TEST(a_header_may_come_from_windows) {
+    FILE_OF("w.raw", "\1\2");
+    file_expect(FILE_OF("w.nhdr",
+                        "\xef\xbb\xbfNRRD0004\r\ntype: uchar\r\ndimension: 2\r\nsizes: 2 1\r\n"
+                        "encoding: raw\r\ndata file: w.raw\r\n"),
+                NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+    file_expect(test_path("w.raw"), NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+    file_expect(FILE_OF("w.mhd",
+                        "\xef\xbb\xbfNDims = 2\r\nDimSize = 2 1\r\nElementType = MET_UCHAR\r\n"
+                        "ElementDataFile = w.raw\r\n"),
+                NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+}
+
+TEST(nrrd_may_give_the_ends_of_its_axes_or_be_sheared) {
+#define ENDS "axis mins: 1 0 0\naxis maxs: 7 3 5\nunits: \"um\" \"um\" \"um\"\n"
+    file_expect(FILE_OF("a", ROW ENDS "\n\1\2"), NULL, SIZE(2, 1, 1), one_two, VALUES(3, 3, 5), "");
+    file_expect(FILE_OF("a", ROW ENDS "centers: node cell cell\n\n\1\2"), NULL, SIZE(2, 1, 1),
+                one_two, VALUES(6, 3, 5), "");
+    check_scale(FILE_OF("a", ROW "space directions: (1,0,0) (1,1,0) (0,0,2)\n"
+                                 "space units: \"um\" \"um\" \"um\"\n\n\1\2"),
+                1e-6, 2e-6, "sheared by 45 degrees");
+}
+
+TEST(the_components_of_a_nrrd_may_be_on_any_axis) {
+    static const int lengths[] = {4, 2, 5, 3};
+    for (int place = 0; place < 4; place++)
+        for (int by_kind = 0; by_kind < 2; by_kind++) {
+            draft file = {0};
+            int axes[4], at[4];
+            draft_text(&file, NRRD "dimension: 4\nsizes:");
+            for (int i = 0; i < 4; i++)
+                draft_text(&file, " %d", lengths[axes[i] = i == place ? 3 : i - (i > place)]);
+            draft_text(&file, by_kind ? "\nkinds:" : "\nspace directions:");
+            for (int i = 0; i < 4; i++)
+                draft_text(
+                    &file, " %s",
+                    by_kind ? (i == place ? "RGB-color" : "domain")
+                            : (const char *[]){"(1, 0, 0)", "(0,1,0)", "(0,0,1)", "none"}[axes[i]]);
+            draft_text(&file, "\n\n");
+            double green[40];
+            for (int k = 0; k < 120; k++) {
+                for (int i = 0, rest = k; i < 4; rest /= lengths[axes[i++]])
+                    at[axes[i]] = rest % lengths[axes[i]];
+                draft_integer(&file, 1, k);
+                if (at[3] == 1)
+                    green[at[0] + 4 * at[1] + 8 * at[2]] = k;
+            }
+            file_expect(draft_save(&file, "a"), &(morph_read_options){.channel = 2}, SIZE(4, 2, 5),
+                        green, NO_SCALE, "");
+        }
+    file_expect(
+        FILE_OF("a", NRRD "dimension: 3\nsizes: 2 1 3\nkinds: domain domain RGB-color\n\n123456"),
+        &(morph_read_options){.channel = 3}, SIZE(2, 1, 1), VALUES('5', '6'), NO_SCALE, "");
+}
+
+TEST(a_fourth_axis_without_a_kind_is_never_taken_silently_for_components) {
+    file_expect(FILE_OF("a", NRRD "dimension: 4\nsizes: 2 1 1 1\n\n\1\2"), NULL, SIZE(2, 1, 1),
+                one_two, NO_SCALE, "");
+    const char *path = FILE_OF("a", NRRD "dimension: 4\nsizes: 2 1 1 2\n\n\1\2\3\4");
+    file_expect(path, &(morph_read_options){.channel = 1}, SIZE(1, 1, 2), VALUES(1, 3), NO_SCALE,
+                "--frame");
+    file_expect(path, &(morph_read_options){.time = 1}, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+    file_expect(path, &(morph_read_options){.time = 2}, SIZE(2, 1, 1), VALUES(3, 4), NO_SCALE, "");
+    CHECK_FAILS(file_try(path, &(morph_read_options){.time = 3}), "no frame 3");
+}
+
+TEST(a_header_may_spread_its_voxels_over_files) {
+    FILE_OF("s 08.raw", "x\1\2");
+    FILE_OF("s 10.raw", "x\3\4");
+#define SPREAD NRRD "dimension: 3\nsizes: 2 1 2\nbyte skip: 1\ndata file: "
+#define SPREAD_META                                                                                \
+    "NDims = 3\nDimSize = 2 1 2\nElementType = MET_UCHAR\nHeaderSize = -1\nElementDataFile = "
+    static const char *const headers[] = {
+        SPREAD "s %02d.raw 10 8 -2\n", SPREAD "LIST 2\r\ns 10.raw\r\ns 08.raw\r\n",
+        SPREAD_META "s %02d.raw 10 8 -2\n", SPREAD_META "LIST\ns 10.raw\ns 08.raw\n"};
+    for (int i = 0; i < 4; i++)
+        file_expect(file_of_bytes("head", headers[i], strlen(headers[i])), NULL, SIZE(2, 1, 2),
+                    VALUES(3, 4, 1, 2), NO_SCALE, "");
+    CHECK_FAILS(file_try(FILE_OF("head", SPREAD "s %02d.raw 8 9 1\n"), NULL),
+                "s 09.raw, is missing");
+    CHECK_FAILS(file_try(FILE_OF("head", SPREAD "s %02d.raw 8 12 2\n"), NULL), "do not divide");
+    CHECK_FAILS(file_try(FILE_OF("head", SPREAD "s %s.raw 8 10 2\n"), NULL), "is missing");
+    FILE_OF("s 10.raw", "x\3");
+    CHECK_FAILS(file_try(FILE_OF("head", SPREAD "s %02d.raw 8 10 2\n"), NULL),
+                "s 10.raw does not hold");
+}
+
+TEST(nrrd_may_be_text) {
+#define TEXT "NRRD0004\ntype: short\ndimension: 1\nsizes: 3\nencoding: ascii\n\n"
+    file_check(file_read(FILE_OF("a", TEXT " -32768\t7\r\n1e2\n"), NULL, NULL), 3, 1, 1,
+               VALUES(-32768, 7, 100));
+    CHECK_FAILS(file_try(FILE_OF("a", TEXT "1 32768 3"), NULL), "value 2 is not");
+    CHECK_FAILS(file_try(FILE_OF("a", TEXT "1 2"), NULL), "cut off");
+}
+
+TEST(metaimage_may_name_its_unit_and_doubts_one_that_seems_to_be_metres) {
+    check_scale(FILE_OF("a", META "DistanceUnits = um\nElementSpacing = 2 2 3\n" LOCAL), 2e-6, 3e-6,
+                NULL);
+    check_scale(FILE_OF("a", META "ElementSpacing = 1 1 1\nDistanceUnits = um\n" LOCAL), 1e-6, 1e-6,
+                NULL);
+    check_scale(FILE_OF("a", META "DistanceUnits = ?\nElementSpacing = 2 2 3\n" LOCAL), 2e-3, 3e-3,
+                NULL);
+    check_scale(FILE_OF("a", META "ElementSpacing = 2e-6 2e-6 2e-6\n" LOCAL), 2e-9, 2e-9, "metres");
+    check_scale(FILE_OF("a", META "TransformMatrix = 1 0 0 .6 .8 0 0 0 1\n" LOCAL), 0, 0,
+                "sheared");
+}
+
+TEST(any_true_byte_of_a_boolean_array_is_1) {
+    for (int fortran = 0; fortran < 2; fortran++)
+        file_check(file_read(npy_file("|b1", fortran ? "True" : "False", "(1, 3)", "\0\1\xff", 3),
+                             NULL, NULL),
+                   3, 1, 1, VALUES(0, 1, 1));
+}
+
+TEST(raw_voxels_may_have_bytes_after_them_once_the_skip_is_given) {
+    const char *path = FILE_OF("scan.bin", "head\1\2end");
+    file_expect(path, &(morph_read_options){.raw = "2x1:u8:skip=4"}, SIZE(2, 1, 1), one_two,
+                NO_SCALE, "3 bytes after the voxels");
+    CHECK_FAILS(file_try(path, &(morph_read_options){.raw = "2x1:u8"}),
+                ":skip=0 if they come last");
+    CHECK_FAILS(file_try(path, &(morph_read_options){.raw = "2x1:u8:skip=5"}), "2x1x1:u16");
+}
+
+TEST(a_format_that_is_not_read_is_named_with_a_remedy) {
+    CHECK_FAILS(file_try(FILE_OF("a", "CTDATA-HEADER_V1\3\0\0\0"), NULL), "Scanco ISQ");
+    CHECK_FAILS(file_try(FILE_OF("C0001.AIM;1", "\1\2"), NULL), "export it as DICOM");
+    CHECK_FAILS(file_try(FILE_OF("a.gdt", "Header\n\1"), NULL), "from GeoDict as RAW");
+    CHECK_FAILS(file_try(FILE_OF("a.vgl", "<?xml version='1.0'?>\n"), NULL), "VGStudio");
+    CHECK_FAILS(file_try(FILE_OF("a", "\0\0\0\x0cjP  \r\n"), NULL), "JPEG 2000");
+    CHECK_FAILS(file_try(FILE_OF("a", "ZISRAWFILE\0\0"), NULL), "CZI");
+    CHECK_FAILS(file_try(FILE_OF("a", "BZh91AY&SY"), NULL), "bzcat");
+    CHECK_FAILS(file_try(FILE_OF("a", "\xfd\x37zXZ\0\0"), NULL), "xzcat");
+    CHECK_FAILS(file_try(FILE_OF("a", "7z\xbc\xaf\x27\x1c"), NULL), "7-Zip");
+    file_check(file_read(FILE_OF("a.gdt", ROW "\n\1\2"), NULL, NULL), 2, 1, 1, one_two);
+}
