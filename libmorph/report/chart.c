@@ -1,6 +1,7 @@
 #include "libmorph/core/text.h"
 #include "libmorph/report/chart_private.h"
 
+#include <errno.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -103,10 +104,16 @@ static morph_error *run_gnuplot(FILE *script, FILE *picture, FILE *messages) {
     pid_t child;
     int status = posix_spawnp(&child, words[0], &files, NULL, words, environ);
     posix_spawn_file_actions_destroy(&files);
+    int ending = 0;
+    if (status == 0 && waitpid(child, &ending, 0) != child)
+        return gnuplot_failure(messages);
+    /* POSIX also allows a program that is not found to show as this exit status. */
+    if (WIFEXITED(ending) && WEXITSTATUS(ending) == 127)
+        status = ENOENT;
     if (status != 0)
         return morph_fail(MORPH_BAD_DATA, "cannot run gnuplot (%s); install gnuplot-nox",
                           strerror(status));
-    return waitpid(child, &status, 0) == child && status == 0 ? NULL : gnuplot_failure(messages);
+    return ending == 0 ? NULL : gnuplot_failure(messages);
 }
 
 morph_error *morph_chart_draw(const morph_chart *chart, FILE *picture) {
