@@ -30,11 +30,23 @@ static const struct {
     int64_t length;
     morph_opener *open;
 } signed_formats[] = {
-    {"NRRD", 4, morph_nrrd_open},   {"II*\0", 4, morph_tiff_open},
-    {"MM\0*", 4, morph_tiff_open},  {"II+\0", 4, morph_tiff_open},
-    {"MM\0+", 4, morph_tiff_open},  {"\x93NUMPY", 6, morph_npy_open},
-    {"\x89PNG", 4, morph_png_open}, {"\x1f\x8b\x08", 3, enter_gzip},
-    {"PK\3\4", 4, morph_zip_enter}, {"\xff\xd8\xff", 3, morph_jpeg_open},
+    {"NRRD", 4, morph_nrrd_open},
+    {"II*\0", 4, morph_tiff_open},
+    {"MM\0*", 4, morph_tiff_open},
+    {"II+\0", 4, morph_tiff_open},
+    {"MM\0+", 4, morph_tiff_open},
+    {"\x93NUMPY", 6, morph_npy_open},
+    {"\x89PNG", 4, morph_png_open},
+    {"\x1f\x8b\x08", 3, enter_gzip},
+    {"PK\3\4", 4, morph_zip_enter},
+    {"\xff\xd8\xff", 3, morph_jpeg_open},
+    {"\x89HDF", 4, morph_hdf5_open},
+    {"MATLAB 7", 8, morph_hdf5_open},
+    {"MATLAB 5", 8, morph_matlab_open},
+    {"CDF\1", 4, morph_netcdf_open},
+    {"CDF\2", 4, morph_netcdf_open},
+    {"CDF\5", 4, morph_netcdf_open},
+    {"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", 8, morph_txm_open},
 };
 
 static morph_opener *by_signature(const char *start, int64_t count) {
@@ -54,7 +66,9 @@ static bool is_text(const char *start, int64_t count) {
 
 static morph_error *refuse_json(morph_reader *reader) {
     (void)reader;
-    return morph_fail(MORPH_BAD_DATA, "it is JSON, not a volume; give a scan or labels");
+    return morph_fail(
+        MORPH_BAD_DATA,
+        "it is JSON, not a volume; give a scan or labels, and of a Zarr store the folder");
 }
 
 static morph_error *refuse_wide_text(morph_reader *reader) {
@@ -99,6 +113,8 @@ static morph_error *identify(morph_reader *reader, morph_opener **opener) {
         const bool packed = *opener == enter_gzip && !reader->input->packed && reader->path &&
                             morph_text_ends_with(reader->path, ".gz");
         *opener = packed ? enter_gzip : morph_raw_open;
+    } else if (!*opener && morph_hdf5_follows_user_block(reader->input)) {
+        *opener = morph_hdf5_open;
     } else if (!*opener) {
         error = morph_input_peek(reader->input, TEXT_SAMPLE_BYTES, &start, &count);
         *opener = by_text(start, count);
@@ -148,12 +164,20 @@ static morph_error *open_by_header(morph_reader *reader, const char *name, const
     return morph_error_context(error, "its header %s", name);
 }
 
+static morph_error *open_folder(morph_reader *reader) {
+    if (reader->options.raw)
+        return morph_folder_open(reader);
+    morph_error *error =
+        morph_zarr_is_store(reader->path) ? morph_zarr_open(reader) : morph_anu_folder_open(reader);
+    return error || reader->source.read ? error : morph_folder_open(reader);
+}
+
 morph_error *morph_detect_and_open(morph_reader *reader) {
     struct stat status;
     if (fstat(reader->input->descriptor, &status) != 0)
         return morph_fail_errno("cannot read");
     if (S_ISDIR(status.st_mode) && reader->path)
-        return morph_folder_open(reader);
+        return open_folder(reader);
     const char *header = find_header(reader);
     if (!header && morph_vol_is_named(reader))
         return morph_vol_open(reader);

@@ -1,4 +1,4 @@
-/* Writing a folder of TIFF slices, which appears whole or not at all. */
+/* Writing a folder, of TIFF slices or another kind, which appears whole or not at all. */
 #include "libmorph/formats/writer_internal.h"
 
 #include <dirent.h>
@@ -52,11 +52,12 @@ static void remove_slices(const char *path) {
     rmdir(path);
 }
 
-morph_error *morph_folder_begin(const char *path, morph_output *waiting) {
+morph_error *morph_folder_begin(const morph_folder_kind *kind, const char *path,
+                                morph_output *waiting) {
     char target[PATH_MAX], name[PATH_SIZE];
     resolve(path, target);
     snprintf(name, sizeof name, "%s.slices", target);
-    morph_error *error = check_replaceable(path);
+    morph_error *error = kind->check_replaceable(path);
     if (error)
         return error;
     error = morph_output_open(name, waiting);
@@ -101,7 +102,9 @@ static morph_error *write_slices(const char *folder, const morph_header *header,
     return error;
 }
 
-/* Leaves the old slices, if there are any, in `fresh`. */
+const morph_folder_kind morph_slice_folder = {check_replaceable, write_slices, remove_slices};
+
+/* Leaves the old folder, if there is one, in `fresh`. */
 static bool swap_in(const char *fresh, const char *target) {
     if (rename(fresh, target) == 0 ||
         renameat2(AT_FDCWD, fresh, AT_FDCWD, target, RENAME_EXCHANGE) == 0)
@@ -116,8 +119,8 @@ static bool swap_in(const char *fresh, const char *target) {
     return moved;
 }
 
-morph_error *morph_folder_commit(const char *path, const morph_header *header,
-                                 const morph_output *waiting) {
+morph_error *morph_folder_commit(const morph_folder_kind *kind, const char *path,
+                                 const morph_header *header, const morph_output *waiting) {
     char target[PATH_MAX], fresh[PATH_SIZE];
     resolve(path, target);
     snprintf(fresh, sizeof fresh, "%.*s.morphkit-%lx-%ld.part", (int)(basename(target) - target),
@@ -125,14 +128,13 @@ morph_error *morph_folder_commit(const char *path, const morph_header *header,
     if (mkdir(fresh, 0777) != 0)
         return morph_fail_errno("%s: cannot write", path);
     struct stat old;
-    morph_error *error =
-        morph_error_context(write_slices(fresh, header, waiting->file), "%s", path);
+    morph_error *error = morph_error_context(kind->fill(fresh, header, waiting->file), "%s", path);
     if (!error)
-        error = check_replaceable(path);
+        error = kind->check_replaceable(path);
     if (!error && stat(target, &old) == 0)
         chmod(fresh, old.st_mode & 07777);
     if (!error && !swap_in(fresh, target))
         error = morph_fail_errno("%s: cannot write", path);
-    remove_slices(fresh);
+    kind->remove(fresh);
     return error;
 }

@@ -340,13 +340,7 @@ static morph_error *copy_rest(morph_input *input, int64_t most, int descriptor,
     return morph_input_drain(input);
 }
 
-morph_error *morph_input_spool(morph_pool *pool, morph_input **input) {
-    return morph_input_spool_part(pool, INT64_MAX, input);
-}
-
-morph_error *morph_input_spool_part(morph_pool *pool, int64_t most, morph_input **input) {
-    if ((*input)->length >= 0)
-        return NULL;
+static morph_error *copy_to_file(morph_pool *pool, int64_t most, morph_input **input) {
     const char *folder = getenv("TMPDIR");
     folder = folder && *folder ? folder : "/tmp";
     char *path = morph_pool_format(pool, "%s/morphkit-XXXXXX", folder);
@@ -365,4 +359,21 @@ morph_error *morph_input_spool_part(morph_pool *pool, int64_t most, morph_input 
     morph_input_close(*input);
     *input = NULL;
     return morph_input_adopt(pool, descriptor, input);
+}
+
+morph_error *morph_input_spool(morph_pool *pool, morph_input **input) {
+    return morph_input_spool_part(pool, INT64_MAX, input);
+}
+
+morph_error *morph_input_spool_part(morph_pool *pool, int64_t most, morph_input **input) {
+    return (*input)->length >= 0 ? NULL : copy_to_file(pool, most, input);
+}
+
+morph_error *morph_input_isolate(morph_pool *pool, morph_input **input) {
+    return (*input)->length >= 0 && (*input)->origin == 0 ? NULL
+                                                          : copy_to_file(pool, INT64_MAX, input);
+}
+
+void morph_descriptor_path(int descriptor, char path[MORPH_DESCRIPTOR_PATH_SIZE]) {
+    snprintf(path, MORPH_DESCRIPTOR_PATH_SIZE, "/proc/self/fd/%d", descriptor);
 }

@@ -62,6 +62,12 @@ MORPH_MUST_USE morph_error *morph_input_spool_part(morph_pool *pool, int64_t mos
  * that is more than MORPH_INPUT_SLACK bytes away. */
 MORPH_MUST_USE morph_error *morph_input_drain(morph_input *input);
 
+/* The same unless it is the whole of a file, for a library that opens files itself; and the name
+ * by which it can. */
+MORPH_MUST_USE morph_error *morph_input_isolate(morph_pool *pool, morph_input **input);
+enum { MORPH_DESCRIPTOR_PATH_SIZE = 32 };
+void morph_descriptor_path(int descriptor, char path[MORPH_DESCRIPTOR_PATH_SIZE]);
+
 /* Makes a file seem to be at most `length` of its bytes, from `start` on. */
 void morph_input_narrow(morph_input *input, int64_t start, int64_t length);
 

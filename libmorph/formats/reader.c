@@ -55,6 +55,7 @@ static morph_error *adopt(int descriptor, const char *path, const morph_read_opt
     made->pool = pool;
     made->is_slice = is_slice;
     made->header.components = 1;
+    made->is_slice = is_slice;
     made->options = options ? *options : (morph_read_options){0};
     made->path = path ? morph_pool_format(&made->pool, "%s", path) : NULL;
     made->name = made->path ? made->path : "standard input";
@@ -182,8 +183,9 @@ morph_error *morph_reader_read(morph_reader *reader, int64_t count, void *slices
         return morph_fail(MORPH_BAD_DATA,
                           "%s: cannot read %" PRId64 " slices; %" PRId64 " are left", reader->name,
                           count, depth - reader->next);
-    morph_error *error = count == 1 ? read_slice(reader, reader->workers, reader->next, slices)
-                                    : read_slices(reader, count, slices);
+    morph_error *error = reader->source.read_box ? morph_slabs_read(reader, count, slices)
+                         : count == 1 ? read_slice(reader, reader->workers, reader->next, slices)
+                                      : read_slices(reader, count, slices);
     reader->next += count;
     if (!error && reader->next == depth && reader->source.finish)
         error = reader->source.finish(reader);
@@ -228,7 +230,8 @@ morph_error *morph_reader_next(morph_reader *reader, void *slice) {
 }
 
 bool morph_reader_can_rewind(const morph_reader *reader) {
-    return reader->source.concurrent || morph_input_can_rewind(reader->input);
+    return reader->source.concurrent || reader->source.read_box ||
+           morph_input_can_rewind(reader->input);
 }
 
 morph_error *morph_reader_seek(morph_reader *reader, int64_t z) {
@@ -262,6 +265,14 @@ morph_error *morph_reader_load(morph_reader *reader, morph_volume *volume) {
     return error;
 }
 
+void morph_reader_defer(morph_reader *reader, void (*release)(void *state), void *state) {
+    int place = 0;
+    while (place < MORPH_MAX_DEFERRED - 1 && reader->deferred[place].release)
+        place++;
+    reader->deferred[place].release = release;
+    reader->deferred[place].state = state;
+}
+
 void morph_reader_close(morph_reader *reader) {
     if (!reader)
         return;
@@ -270,6 +281,9 @@ void morph_reader_close(morph_reader *reader) {
             reader->source.release(&reader->workers[i]);
         morph_pool_release(&reader->workers[i].pool);
     }
+    for (int i = MORPH_MAX_DEFERRED - 1; i >= 0; i--)
+        if (reader->deferred[i].release)
+            reader->deferred[i].release(reader->deferred[i].state);
     morph_input_close(reader->input);
     morph_pool pool = reader->pool;
     morph_pool_release(&pool);

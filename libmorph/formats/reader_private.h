@@ -9,6 +9,8 @@
 
 enum { MORPH_MAX_WORKERS = 64, MORPH_MAX_WARNINGS = 8, MORPH_MAX_HEADER_BYTES = 16 << 20 };
 
+enum { MORPH_MAX_DEFERRED = 4, MORPH_MOST_MATLAB_VARIABLES = 10000 };
+
 /* What one thread keeps from slice to slice. */
 typedef struct {
     morph_pool pool;
@@ -25,6 +27,11 @@ typedef struct {
     /* Reads red, green and blue of each pixel together, or all stored components; may be NULL. */
     morph_error *(*read_colours)(const morph_reader *reader, morph_worker *worker, int64_t z,
                                  void *pixels);
+    /* Only for a format in chunks, whose `read` is then morph_slice_from_box(). It reads any box,
+     * on all threads. `layer` slices are decoded together. */
+    morph_error *(*read_box)(const morph_reader *reader, const morph_box *box, void *voxels);
+    int64_t layer;
+    double most_voxels; /* of a box that is worth reading; 0 for any */
     void *state;
     bool concurrent; /* any slice can be read at any time, by several threads */
     bool costly;     /* reading a slice takes much longer than copying it */
@@ -40,6 +47,7 @@ struct morph_reader {
     morph_source source;
     int stored_components;   /* in what the source reads, of which `header` may show one */
     int64_t channels, times; /* how many the source has to choose from; 0 means 1 */
+    bool is_slice;           /* of a folder */
     bool dataset_chosen;     /* the format has obeyed `options.dataset` */
     bool spacing_assumed;    /* a 2D image gave no distance to the next slice */
     bool is_slice;           /* of a folder */
@@ -52,6 +60,20 @@ struct morph_reader {
         char *slices;
         int64_t first, count;
     } ahead;
+    struct {
+        morph_box box;
+        char *voxels;
+        int64_t room;
+    } slab;
+    struct {
+        int64_t first, total; /* slices before this block, and in all blocks; 0 if it is none */
+        bool is_unsigned;
+        double mask;
+    } anu;
+    struct {
+        void (*release)(void *state);
+        void *state;
+    } deferred[MORPH_MAX_DEFERRED];
     int warning_count;
     const char *warnings[MORPH_MAX_WARNINGS];
     morph_worker workers[MORPH_MAX_WORKERS];
@@ -61,7 +83,26 @@ typedef morph_error *morph_opener(morph_reader *reader);
 morph_opener morph_coordinates_open, morph_folder_open, morph_metaimage_open, morph_npy_open,
     morph_nrrd_open, morph_png_open, morph_raw_open, morph_tiff_open, morph_vti_open;
 
-morph_opener morph_jpeg_open;
+morph_opener morph_hdf5_open, morph_jpeg_open, morph_matlab_open, morph_netcdf_open, morph_txm_open,
+    morph_zarr_open;
+bool morph_hdf5_follows_user_block(const morph_input *input);
+bool morph_zarr_is_store(const char *path);
+
+/* Sets no source if the folder has no blocks of NetCDF. */
+morph_opener morph_anu_folder_open;
+
+/* Refuses a file of MATLAB 5 whose sizes do not agree with its data. */
+morph_opener morph_matlab_check;
+
+/* Has `release` called when the reader is closed, before all that were deferred earlier. */
+void morph_reader_defer(morph_reader *reader, void (*release)(void *state), void *state);
+
+/* For a source that reads boxes: one slice; and the next `count`, without decoding chunks twice. */
+MORPH_MUST_USE morph_error *morph_slice_from_box(const morph_reader *reader, morph_worker *worker,
+                                                 int64_t z, void *slice);
+MORPH_MUST_USE morph_error *morph_slabs_read(morph_reader *reader, int64_t count, char *slices);
+
+void morph_reader_warn_of_projections(morph_reader *reader);
 
 morph_opener morph_bmp_open, morph_vol_open;
 

@@ -37,6 +37,11 @@ void morph_reader_doubt_spacing(morph_reader *reader, double pixel_size) {
                              pixel_size * 1e6);
 }
 
+void morph_reader_warn_of_projections(morph_reader *reader) {
+    morph_reader_warn(reader, "it holds projections, not a reconstruction, so its images are no "
+                              "slices of the sample; reconstruct it first");
+}
+
 void morph_reader_set_scale(morph_reader *reader, const double edges[3], double metres) {
     double size[3];
     for (int axis = 0; axis < 3; axis++) {

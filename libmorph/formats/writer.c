@@ -1,6 +1,7 @@
 #include "libmorph/formats/writer_internal.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/formats/chunk_write_private.h"
 #include "libmorph/formats/input_private.h"
 #include "libmorph/formats/samples_internal.h"
 
@@ -11,10 +12,11 @@
 
 typedef struct {
     const char *ending;
-    morph_head_writer *write_head; /* NULL for a folder */
+    morph_head_writer *write_head; /* NULL for a folder, and for chunks */
     const char *tail;
     bool planar;   /* a slice is stored component by component */
     bool detached; /* the voxels go to a .raw file beside the header */
+    const morph_chunk_format *chunks;
 } format;
 
 enum { NRRD, NHDR, MHD, FOLDER };
@@ -28,6 +30,10 @@ static const format formats[] = {
     {".tif", morph_tiff_write_head, .planar = true},
     {".tiff", morph_tiff_write_head, .planar = true},
     {".vti", morph_vti_write_head, .tail = morph_vti_tail},
+    {".h5", .chunks = &morph_hdf5_format},
+    {".hdf5", .chunks = &morph_hdf5_format},
+    {".zarr", .chunks = &morph_zarr_format},
+    {".zarr/", .chunks = &morph_zarr_format},
 };
 
 struct morph_writer {
@@ -36,6 +42,7 @@ struct morph_writer {
     const format *format;
     const char *path, *data_path; /* the second is NULL unless the header is detached */
     morph_output voxels, detached_header;
+    morph_chunk_writer chunks; /* has no format unless it has begun */
     char *plane;
     int64_t written;
 };
@@ -93,15 +100,17 @@ static morph_error *pick_format(morph_writer *writer) {
         return morph_fail(
             MORPH_BAD_USAGE,
             "%s: the ending names no format for volumes; use .nrrd, .tif, .npy, .vti, "
-            ".mha, .mhd, .nhdr or .raw, or end with / for a folder of slices",
+            ".h5, .zarr, .mha, .mhd, .nhdr or .raw, or end with / for a folder of slices",
             path);
     writer->format = &formats[is_special && S_ISDIR(status.st_mode) ? FOLDER : NRRD];
     return NULL;
 }
 
 static morph_error *open_files(morph_writer *writer) {
+    if (writer->format->chunks)
+        return writer->format->chunks->open(writer->path, &writer->voxels);
     if (!writer->format->write_head)
-        return morph_folder_begin(writer->path, &writer->voxels);
+        return morph_folder_begin(&morph_slice_folder, writer->path, &writer->voxels);
     if (!writer->data_path)
         return morph_output_open(writer->path, &writer->voxels);
     morph_error *error = morph_output_open(writer->path, &writer->detached_header);
@@ -130,6 +139,8 @@ static morph_error *discard(morph_output *output, morph_error *error) {
 static morph_error *release(morph_writer *writer, morph_error *error) {
     if (!writer)
         return error;
+    if (writer->chunks.format)
+        error = writer->chunks.format->end(&writer->chunks, error);
     error = discard(&writer->detached_header, discard(&writer->voxels, error));
     morph_pool pool = writer->pool;
     morph_pool_release(&pool);
@@ -153,6 +164,14 @@ static morph_error *begin(morph_writer *writer) {
         error = open_files(writer);
     if (error)
         return error;
+    if (writer->format->chunks) {
+        writer->chunks = (morph_chunk_writer){.format = writer->format->chunks,
+                                              .path = writer->path,
+                                              .header = header,
+                                              .output = &writer->voxels,
+                                              .pool = &writer->pool};
+        return morph_chunks_begin(&writer->chunks);
+    }
     morph_widen_pipe(fileno(writer->voxels.file));
     if (writer->format->planar && header->components > 1)
         writer->plane =
@@ -187,6 +206,8 @@ morph_error *morph_writer_put(morph_writer *writer, const void *slice) {
     if (writer->written++ >= header->size[2])
         return morph_fail(MORPH_BAD_DATA, "%s: there are more slices than its header says",
                           writer->voxels.name);
+    if (writer->format->chunks)
+        return morph_chunks_put(&writer->chunks, writer->written - 1, slice);
     if (!writer->plane)
         fwrite(slice, 1, (size_t)morph_header_slice_bytes(header), file);
     for (int c = 0; writer->plane && c < header->components; c++) {
@@ -201,11 +222,17 @@ static morph_error *commit(morph_writer *writer) {
     if (writer->written != writer->header.size[2])
         return morph_fail(MORPH_BAD_DATA, "%s: it was given %" PRId64 " of %" PRId64 " slices",
                           writer->voxels.name, writer->written, writer->header.size[2]);
+    if (writer->format->chunks) /* They are put in place as the writer is released. */
+        return writer->chunks.failed
+                   ? morph_fail(MORPH_BAD_DATA, "%s: some of it could not be written", writer->path)
+                   : NULL;
     if (writer->format->tail)
         fputs(writer->format->tail, writer->voxels.file);
     morph_error *error = morph_output_flush(&writer->voxels);
     if (!writer->format->write_head)
-        return error ? error : morph_folder_commit(writer->path, &writer->header, &writer->voxels);
+        return error ? error
+                     : morph_folder_commit(&morph_slice_folder, writer->path, &writer->header,
+                                           &writer->voxels);
     if (!error && writer->data_path)
         error = morph_output_flush(&writer->detached_header);
     return morph_output_close(&writer->detached_header, morph_output_close(&writer->voxels, error));

@@ -14,13 +14,25 @@ morph_head_writer morph_metaimage_write_head, morph_npy_write_head, morph_nrrd_w
 
 extern const char morph_vti_tail[];
 
-/* The slices for a folder wait in a file without a name, so a killed program leaves nothing. This
- * opens that file, unless `path` is a folder that holds anything but slices of ours. `path`
- * must outlive it. */
-MORPH_MUST_USE morph_error *morph_folder_begin(const char *path, morph_output *waiting);
+/* A format that is a folder. Its contents wait in a file without a name, so that a killed program
+ * leaves nothing. */
+typedef struct {
+    /* Fails if there is a folder that holds anything but files of this format. */
+    morph_error *(*check_replaceable)(const char *path);
+    morph_error *(*fill)(const char *folder, const morph_header *header, FILE *waiting);
+    void (*remove)(const char *folder);
+} morph_folder_kind;
 
-/* Turns the TIFF pages in `waiting` into a new folder, which takes the place of any old one. */
-MORPH_MUST_USE morph_error *morph_folder_commit(const char *path, const morph_header *header,
+/* TIFF slices, whose pages wait. */
+extern const morph_folder_kind morph_slice_folder;
+
+/* Opens the waiting file. `path` must outlive it. */
+MORPH_MUST_USE morph_error *morph_folder_begin(const morph_folder_kind *kind, const char *path,
+                                               morph_output *waiting);
+
+/* Turns what waits into a new folder, which takes the place of any old one. */
+MORPH_MUST_USE morph_error *morph_folder_commit(const morph_folder_kind *kind, const char *path,
+                                                const morph_header *header,
                                                 const morph_output *waiting);
 
 #endif

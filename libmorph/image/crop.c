@@ -1,6 +1,7 @@
 #include "libmorph/image/crop.h"
 
 #include "libmorph/core/quantity.h"
+#include "libmorph/formats/reader_internal.h"
 #include "libmorph/image/slices_internal.h"
 
 #include <inttypes.h>
@@ -82,6 +83,9 @@ static morph_error *pass_over(morph_slices *source, int64_t z) {
 static morph_error *crop_slice(morph_slices *slices, int64_t z, void *slice) {
     const morph_box *box = slices->state;
     morph_slices *source = slices->source;
+    morph_reader *reader = morph_slices_bare_reader(source);
+    if (reader && morph_reader_has_parts(reader))
+        return morph_reader_part(reader, box, box->from[2] + z, slice);
     const int64_t *size = slices->header.size;
     const int64_t row = morph_header_slice_bytes(&slices->header) / size[1], voxel = row / size[0];
     const void *whole;

@@ -13,7 +13,8 @@ MORPH_MUST_USE morph_error *morph_box_parse(const char *text, const morph_header
 MORPH_MUST_USE morph_error *morph_box_center(morph_box *box, const int64_t size[3]);
 
 /* Keeps what is inside `box`, and fails if that is empty or reaches outside. Slices outside it are
- * not taken, except from a pipe, which is read to its end before the last slice is given. */
+ * not taken, except from a pipe, which is read to its end before the last slice is given. Of a file
+ * in chunks, only those that it touches are read. */
 MORPH_MUST_USE morph_error *morph_slices_crop(morph_slices **slices, const morph_box *box);
 
 #endif

@@ -93,6 +93,11 @@ morph_error *morph_slices_of_reader(morph_reader *reader, morph_slices **slices)
     return error;
 }
 
+morph_reader *morph_slices_bare_reader(const morph_slices *slices) {
+    const bool bare = slices->make == read_slice && !slices->watch && !slices->whole.data;
+    return bare ? ((const reading *)slices->state)->reader : NULL;
+}
+
 const morph_header *morph_slices_header(const morph_slices *slices) {
     return &slices->header;
 }

@@ -41,6 +41,9 @@ MORPH_MUST_USE morph_error *morph_slices_push_pointwise(morph_slices **slices,
 /* Replaces the chain with a volume that was computed from it, and takes the volume over. */
 MORPH_MUST_USE morph_error *morph_slices_replace(morph_slices **slices, morph_volume *volume);
 
+/* The reader that the slices come from as they are, if nothing watches them; else NULL. */
+morph_reader *morph_slices_bare_reader(const morph_slices *slices);
+
 /* Fills `slices->whole`. */
 MORPH_MUST_USE morph_error *morph_slices_hold(morph_slices *slices);
 
