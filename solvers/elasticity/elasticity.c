@@ -139,9 +139,9 @@ static morph_error *try_means(const elastic_model *model, elastic_means first, e
     }
 }
 
-morph_error *morph_elastic_solve_by(const morph_labels *labels,
-                                    const morph_elastic_options *options, elastic_means first,
-                                    elastic_means last, morph_elastic_result *result) {
+static morph_error *solve(const morph_labels *labels, const morph_elastic_options *options,
+                          elastic_means first, elastic_means last, bool shears,
+                          morph_elastic_result *result) {
     *result = (morph_elastic_result){0};
     elastic_model model = {0};
     double bytes = 0;
@@ -155,6 +155,9 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
     error = morph_pool_check(&model.pool);
     if (!error)
         error = morph_elastic_find_skeleton(&model, &result->skeleton);
+    /* In a mixed box the shears, which end a full basis, have no bearing on the other strains. */
+    if (!shears && !options->periodic && model.resisted.count == model.components)
+        model.resisted.count = model.dimensions;
     if (!error)
         error = try_means(&model, first, last, result);
     morph_pool_release(&model.pool);
@@ -164,6 +167,18 @@ morph_error *morph_elastic_solve_by(const morph_labels *labels,
     if (error)
         morph_elastic_release(result);
     return error;
+}
+
+morph_error *morph_elastic_solve_by(const morph_labels *labels,
+                                    const morph_elastic_options *options, elastic_means first,
+                                    elastic_means last, morph_elastic_result *result) {
+    return solve(labels, options, first, last, true, result);
+}
+
+morph_error *morph_elastic_solve_young(const morph_labels *labels,
+                                       const morph_elastic_options *options,
+                                       morph_elastic_result *result) {
+    return solve(labels, options, ELASTIC_GEOMETRIC, ELASTIC_GEOMETRIC, false, result);
 }
 
 morph_error *morph_elastic_solve(const morph_labels *labels, const morph_elastic_options *options,

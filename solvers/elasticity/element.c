@@ -1,13 +1,15 @@
 #include "solvers/elasticity/element_private.h"
 
 #include <math.h>
+#include <string.h>
 
 static const elastic_kernels *kernels(const elastic_grid *grid) {
     return grid->wide ? &morph_elastic_double : &morph_elastic_single;
 }
 
-void morph_elastic_apply(const elastic_grid *grid, const void *u, double foundation, void *force) {
-    kernels(grid)->sweep(
+double morph_elastic_apply(const elastic_grid *grid, const void *u, double foundation,
+                           void *force) {
+    return kernels(grid)->sweep(
         &(elastic_sweep){ELASTIC_APPLY, grid, .u = u, .foundation = foundation, .out = force});
 }
 
@@ -17,10 +19,10 @@ void morph_elastic_residual(const elastic_grid *grid, const void *u, const void 
         &(elastic_sweep){ELASTIC_RESIDUAL, grid, .u = u, .force = force, .out = residual});
 }
 
-void morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force, double weight,
-                         void *relaxed) {
-    kernels(grid)->sweep(&(elastic_sweep){ELASTIC_RELAX, grid, .u = u, .force = force,
-                                          .weight = weight, .out = relaxed});
+double morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force,
+                           double weight, void *relaxed) {
+    return kernels(grid)->sweep(&(elastic_sweep){ELASTIC_RELAX, grid, .u = u, .force = force,
+                                                 .weight = weight, .out = relaxed});
 }
 
 void morph_elastic_yield(const elastic_grid *grid, double weight, const void *force,
@@ -38,29 +40,17 @@ void morph_elastic_state(const elastic_grid *grid, const elastic_load *load, con
     kernels(grid)->state(grid, load, u, first, state);
 }
 
-static void add_row_stress(const elastic_grid *grid, const elastic_load *load, const void *u,
-                           int64_t row, elastic_state *state, double stress[6]) {
-    double sum[6] = {0};
-    for (int64_t x = 0; x < grid->size[0]; x += ELASTIC_CHUNK) {
-        morph_elastic_state(grid, load, u, elastic_row_start(grid, row) + x, state);
-        for (int i = 0; i < ELASTIC_CHUNK && x + i < grid->size[0]; i++)
-            for (int k = 0; k < 6; k++)
-                sum[k] += state->stress[k][i];
-    }
-    for (int k = 0; k < 6; k++)
-        stress[k] += sum[k];
-}
-
 void morph_elastic_total_stress(const elastic_grid *grid, const elastic_load *load, const void *u,
                                 double stress[6]) {
     double parts[ELASTIC_PARTS][6] = {0};
     const int64_t rows = elastic_rows(grid);
 #pragma omp parallel for if (grid->length > ELASTIC_THREADED)
     for (int part = 0; part < ELASTIC_PARTS; part++) {
-        elastic_state state = {0};
+        double sum[6] = {0};
         for (int64_t row = rows * part / ELASTIC_PARTS; row < rows * (part + 1) / ELASTIC_PARTS;
              row++)
-            add_row_stress(grid, load, u, row, &state, parts[part]);
+            kernels(grid)->add_row_stress(grid, load, u, row, sum);
+        memcpy(parts[part], sum, sizeof sum);
     }
     for (int k = 0; k < 6; k++) {
         stress[k] = 0;

@@ -32,16 +32,16 @@ typedef struct {
     const uint8_t *phase; /* of each element, ghosts included; NULL if nothing swells */
 } elastic_load;
 
-/* force = (K + foundation D) u */
-void morph_elastic_apply(const elastic_grid *grid, const void *u, double foundation, void *force);
+/* force = (K + foundation D) u. Returns u . force, if u is closed. */
+double morph_elastic_apply(const elastic_grid *grid, const void *u, double foundation, void *force);
 
 /* residual = force - K u */
 void morph_elastic_residual(const elastic_grid *grid, const void *u, const void *force,
                             void *residual);
 
-/* relaxed = u + weight (force - K u) / D */
-void morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force, double weight,
-                         void *relaxed);
+/* relaxed = u + weight (force - K u) / D. Returns force . relaxed, if the force is closed. */
+double morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force,
+                           double weight, void *relaxed);
 
 /* displacement = weight force / D */
 void morph_elastic_yield(const elastic_grid *grid, double weight, const void *force,
@@ -80,10 +80,12 @@ typedef struct {
 } elastic_sweep;
 
 typedef struct {
-    void (*sweep)(const elastic_sweep *job);
+    double (*sweep)(const elastic_sweep *job);
     void (*yield)(const elastic_grid *grid, double weight, const void *force, void *displacement);
     void (*state)(const elastic_grid *grid, const elastic_load *load, const void *u, int64_t first,
                   elastic_state *state);
+    void (*add_row_stress)(const elastic_grid *grid, const elastic_load *load, const void *u,
+                           int64_t row, double stress[6]);
 } elastic_kernels;
 
 extern const elastic_kernels morph_elastic_single, morph_elastic_double;

@@ -10,6 +10,8 @@ elastic_grid morph_elastic_grid(int dimensions, const int64_t size[3], bool peri
     for (int axis = 0; axis < 3; axis++) {
         grid.size[axis] = size[axis];
         grid.extent[axis] = axis < dimensions ? size[axis] + 2 : 1;
+        if (axis == 0)
+            grid.extent[0] = (grid.extent[0] + ELASTIC_ROW - 1) / ELASTIC_ROW * ELASTIC_ROW;
         grid.stride[axis] = count;
         count *= grid.extent[axis];
     }
@@ -107,11 +109,23 @@ void morph_elastic_balance(const elastic_grid *grid, float *force) {
     morph_elastic_close_force(grid, force);
 }
 
-/* The largest eigenvalue of an element's matrix belongs to a uniform swelling or a uniform shear.
- */
-static float largest_eigenvalue(const elastic_grid *grid, int64_t element) {
-    const float lambda = grid->lambda[element] > 0 ? grid->lambda[element] : 0;
-    return (grid->dimensions * lambda + 2 * grid->mu[element]) / (grid->dimensions - 1);
+/* An element's largest eigenvalue belongs to a uniform swelling or a uniform shear. */
+MORPH_VECTORIZED static void find_flexibility(const elastic_grid *grid, int64_t first, int count) {
+    const float swelling = (float)grid->dimensions, share = grid->dimensions == 3 ? 0.5F : 1;
+    float bound[ELASTIC_CHUNK] = {0};
+    for (int corner = 0; corner < 1 << grid->dimensions; corner++) {
+        const int64_t element = first - elastic_corner(grid, corner);
+        const float *lambda = grid->lambda + element, *mu = grid->mu + element;
+        for (int i = 0; i < count; i++)
+            bound[i] += (swelling * (lambda[i] > 0 ? lambda[i] : 0) + 2 * mu[i]) * share;
+    }
+    for (int i = 0; i < count; i++) {
+        const union {
+            float value;
+            uint32_t bits;
+        } inverse = {bound[i] > 0 ? 1 / bound[i] : 0};
+        grid->flexibility[first + i] = (uint16_t)(inverse.bits >> 16);
+    }
 }
 
 void morph_elastic_finish_grid(const elastic_grid *grid) {
@@ -120,14 +134,8 @@ void morph_elastic_finish_grid(const elastic_grid *grid) {
         set_layer(grid, grid->mu, sizeof(float), axis, 0, grid->size[axis]);
     }
 #pragma omp parallel for if (grid->length > ELASTIC_THREADED)
-    for (int64_t node = elastic_reach(grid); node < grid->length; node++) {
-        float bound = 0;
-        for (int corner = 0; corner < 1 << grid->dimensions; corner++)
-            bound += largest_eigenvalue(grid, node - elastic_corner(grid, corner));
-        const union {
-            float value;
-            uint32_t bits;
-        } inverse = {bound > 0 ? 1 / bound : 0};
-        grid->flexibility[node] = (uint16_t)(inverse.bits >> 16);
-    }
+    for (int64_t node = elastic_reach(grid); node < grid->length; node += ELASTIC_CHUNK)
+        find_flexibility(grid, node,
+                         grid->length - node < ELASTIC_CHUNK ? (int)(grid->length - node)
+                                                             : ELASTIC_CHUNK);
 }

@@ -2,7 +2,7 @@
  *
  * Along each axis the n elements are numbered 1 to n, and element i joins nodes i and i + 1. Index
  * 0 is a ghost layer. In a periodic box it repeats layer n, and node n + 1 repeats node 1. Elements
- * and nodes share one flat index, so kernels run straight through the ends of rows: the elements
+ * and nodes share one flat index, so kernels may read past the ends of rows: the elements
  * that they meet there have no stiffness. */
 #ifndef MORPH_ELASTICITY_GRID_PRIVATE_H
 #define MORPH_ELASTICITY_GRID_PRIVATE_H
@@ -10,6 +10,7 @@
 #include "solvers/engines/iteration/vectors_internal.h"
 
 enum {
+    ELASTIC_ROW = 8,         /* rows are padded with pore to a multiple of this */
     ELASTIC_CHUNK = 128,     /* elements that a kernel takes at a time */
     ELASTIC_PARTS = 64,      /* sums are split into these, whatever the number of threads */
     ELASTIC_THREADED = 4096, /* smaller grids are left to one thread */

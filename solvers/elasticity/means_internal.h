@@ -16,4 +16,9 @@ MORPH_MUST_USE morph_error *morph_elastic_solve_by(const morph_labels *labels,
                                                    elastic_means first, elastic_means last,
                                                    morph_elastic_result *result);
 
+/* For Young's moduli alone, by the first means. Nothing else in the result holds. */
+MORPH_MUST_USE morph_error *morph_elastic_solve_young(const morph_labels *labels,
+                                                      const morph_elastic_options *options,
+                                                      morph_elastic_result *result);
+
 #endif

@@ -50,8 +50,8 @@ static inline bool elastic_spans(const elastic_basis *basis, int component) {
 /* skeleton.c: gives the elements of the solid that bears load their constants. */
 morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_skeleton *skeleton);
 
-/* paths.c: sets `resisted` and `pinned`. */
-morph_error *morph_elastic_find_paths(elastic_model *model, bool has_pins);
+/* paths.c: sets `resisted` and `pinned`. One piece `spans_box` if it crosses along every axis. */
+morph_error *morph_elastic_find_paths(elastic_model *model, bool spans_box, bool has_pins);
 
 /* compliance.c */
 
@@ -109,6 +109,7 @@ typedef struct {
     elastic_grid grid;
     morph_space space;
     morph_system system;
+    morph_krylov krylov;
     void *solution, *spare;
     elastic_level *levels;
     elastic_aggregation aggregation;

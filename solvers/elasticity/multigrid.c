@@ -51,14 +51,12 @@ double morph_elastic_levels_bytes(const elastic_grid *finest) {
 static double apply(void *context, void *u, double keep, void *force) {
     (void)keep;
     const elastic_level *level = context;
-    morph_elastic_apply(&level->grid, u, level->foundation, force);
-    return morph_vector_dot(&level->space, u, force);
+    return morph_elastic_apply(&level->grid, u, level->foundation, force);
 }
 
 static double precondition(void *context, const void *residual, void *correction) {
     elastic_level *level = context;
-    morph_elastic_cycle(level, level->grid.odd_axes, residual, correction);
-    return morph_vector_dot(&level->space, residual, correction);
+    return morph_elastic_cycle(level, level->grid.odd_axes, residual, correction);
 }
 
 static void add_coarse_level(elastic_level *fine, const elastic_grid *finest, int64_t spacing,
@@ -110,13 +108,13 @@ static void correct_on_coarse_level(const elastic_level *level, const float *res
     morph_elastic_prolong(&level->transfer, krylov->x, correction, coarse->spare);
 }
 
-void morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
-                         float *correction) {
+double morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
+                           float *correction) {
     level->grid.odd_axes = odd_axes;
     morph_elastic_yield(&level->grid, weights[0], residual, level->spare);
     morph_elastic_relax(&level->grid, level->spare, residual, weights[1], correction);
     if (level->coarse)
         correct_on_coarse_level(level, residual, correction);
     morph_elastic_relax(&level->grid, correction, residual, weights[1], level->spare);
-    morph_elastic_relax(&level->grid, level->spare, residual, weights[0], correction);
+    return morph_elastic_relax(&level->grid, level->spare, residual, weights[0], correction);
 }

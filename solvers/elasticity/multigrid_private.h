@@ -29,8 +29,8 @@ double morph_elastic_levels_bytes(const elastic_grid *finest);
 /* The levels of a finished grid, whose arrays the first shares. NULL if the pool refuses. */
 elastic_level *morph_elastic_levels(const elastic_grid *finest, float *spare, morph_pool *pool);
 
-/* Sets `correction` to an approximate solution for `residual`. */
-void morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
-                         float *correction);
+/* Sets `correction` to an approximate solution for `residual`. Returns their product. */
+double morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
+                           float *correction);
 
 #endif

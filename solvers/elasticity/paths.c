@@ -168,9 +168,12 @@ static elastic_basis range_of(const morph_matrix *form) {
     return basis;
 }
 
-morph_error *morph_elastic_find_paths(elastic_model *model, bool has_pins) {
-    morph_matrix form = {0};
-    morph_error *error = find_form(model, false, &form);
+morph_error *morph_elastic_find_paths(elastic_model *model, bool spans_box, bool has_pins) {
+    /* A piece that joins all the mirrors resists every strain. */
+    morph_matrix form = {.size = model->components};
+    for (int k = 0; k < form.size; k++)
+        form.entry[k][k] = 1;
+    morph_error *error = spans_box && !model->grid.periodic ? NULL : find_form(model, false, &form);
     model->resisted = range_of(&form);
     if (error || !has_pins || model->resisted.count == model->components ||
         (error = find_form(model, true, &form)))

@@ -90,8 +90,9 @@ static morph_error *solve_coarsened(const morph_labels *labels, morph_elastic_op
     const bool easy = fine->method == MORPH_ELASTIC_GEOMETRIC_MULTIGRID;
     morph_elastic_result solved = {0};
     if (!error && coarse.usable)
-        error = morph_elastic_solve_by(&coarse.labels, &options, ELASTIC_GEOMETRIC,
-                                       easy ? ELASTIC_GEOMETRIC : ELASTIC_THOROUGH, &solved);
+        error = easy ? morph_elastic_solve_young(&coarse.labels, &options, &solved)
+                     : morph_elastic_solve_by(&coarse.labels, &options, ELASTIC_GEOMETRIC,
+                                              ELASTIC_THOROUGH, &solved);
     for (int axis = 0; axis < solved.dimensions; axis++)
         young[axis] = solved.modulus[axis] / summary.section[axis];
     morph_labels_release(&coarse.labels);

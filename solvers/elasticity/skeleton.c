@@ -26,6 +26,8 @@ static unsigned axes_crossed(const elastic_model *model, const morph_cluster *cl
 static void fill_elements(const survey *solid) {
     elastic_model *model = solid->model;
     const elastic_grid *grid = &model->grid;
+    int64_t *kept = model->kept;
+#pragma omp parallel for reduction(+ : kept[:MORPH_MAX_PHASES]) if (grid->length > ELASTIC_THREADED)
     for (int64_t row = 0; row < elastic_rows(grid); row++) {
         const uint8_t *phases = morph_labels_voxels(model->labels) + row * grid->size[0];
         const int64_t start = elastic_row_start(grid, row);
@@ -37,7 +39,7 @@ static void fill_elements(const survey *solid) {
             for (int64_t x = run.from; x < run.to && solid->crosses[run.cluster]; x++) {
                 grid->lambda[start + x] = (float)model->law[phases[x]].lambda;
                 grid->mu[start + x] = (float)model->law[phases[x]].mu;
-                model->kept[phases[x]]++;
+                kept[phases[x]]++;
             }
         }
     }
@@ -46,8 +48,9 @@ static void fill_elements(const survey *solid) {
 static double interface_density(const elastic_model *model) {
     const elastic_grid *grid = &model->grid;
     int64_t changes = 0;
-    for (int axis = 0; axis < grid->dimensions; axis++)
-        for (int64_t row = 0; row < elastic_rows(grid); row++) {
+#pragma omp parallel for reduction(+ : changes) if (grid->length > ELASTIC_THREADED)
+    for (int64_t row = 0; row < elastic_rows(grid); row++)
+        for (int axis = 0; axis < grid->dimensions; axis++) {
             const uint8_t *phase = model->phase + elastic_row_start(grid, row);
             for (int64_t x = 0; x < grid->size[0]; x++)
                 changes += phase[x] != phase[x - grid->stride[axis]];
@@ -164,6 +167,7 @@ static void summarize(const survey *solid, morph_elastic_skeleton *skeleton) {
 
 morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_skeleton *skeleton) {
     survey solid = {.model = model};
+    bool spans_box = false;
     morph_cluster_options options = {.member = solid.solid};
     for (int phase = 0; phase < model->labels->phases.count; phase++)
         solid.solid[phase] = model->options.material[phase].young > 0;
@@ -179,8 +183,10 @@ morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_ske
     solid.faces = MORPH_NEW(&solid.clusters.pool, uint8_t, solid.clusters.count);
     error = morph_pool_check(&solid.clusters.pool);
     if (!error) {
-        for (int32_t i = 0; i < solid.clusters.count; i++)
+        for (int32_t i = 0; i < solid.clusters.count; i++) {
             solid.crosses[i] = (uint8_t)axes_crossed(model, &solid.clusters.cluster[i]);
+            spans_box |= solid.crosses[i] == (1 << model->dimensions) - 1;
+        }
         fill_elements(&solid);
         repeat_phases_on_ghosts(model);
         model->interface_density = interface_density(model);
@@ -190,7 +196,7 @@ morph_error *morph_elastic_find_skeleton(elastic_model *model, morph_elastic_ske
     }
     morph_clusters_release(&solid.clusters);
     if (!error)
-        error = morph_elastic_find_paths(model, skeleton->pinned_nodes > 0);
+        error = morph_elastic_find_paths(model, spans_box, skeleton->pinned_nodes > 0);
     for (int axis = 0; axis < model->dimensions; axis++)
         skeleton->bears_load[axis] = elastic_spans(&model->resisted, axis);
     if (!error && model->options.periodic)

@@ -41,16 +41,14 @@ static double apply(void *context, void *u, double keep, void *force) {
     const elastic_solver *solver = context;
     /* The solution is a sum of such directions, so it keeps the boundary whatever made them. */
     morph_elastic_close_displacement(&solver->grid, u);
-    morph_elastic_apply(&solver->grid, u, 0, force);
-    return morph_vector_dot(&solver->space, u, force);
+    return morph_elastic_apply(&solver->grid, u, 0, force);
 }
 
 static double precondition(void *context, const void *residual, void *correction) {
     const elastic_solver *solver = context;
     if (solver->levels)
-        morph_elastic_cycle(solver->levels, solver->grid.odd_axes, residual, correction);
-    else
-        morph_elastic_aggregation_cycle(&solver->aggregation, residual, correction);
+        return morph_elastic_cycle(solver->levels, solver->grid.odd_axes, residual, correction);
+    morph_elastic_aggregation_cycle(&solver->aggregation, residual, correction);
     return morph_vector_dot(&solver->space, residual, correction);
 }
 
@@ -77,9 +75,13 @@ morph_error *morph_elastic_equip(elastic_solver *solver) {
     solver->grid = grid_for(solver->model, solver->means);
     solver->space = morph_elastic_space(&solver->grid, &solver->pool);
     solver->system = (morph_system){
-        &morph_conjugate_gradients, &solver->space, solver, apply, precondition, .varying = true};
+        &morph_conjugate_gradients, &solver->space, solver, apply, precondition, .varying = true,
+        .kept = &solver->krylov};
     solver->solution = morph_vector(&solver->space, &solver->pool);
     solver->spare = morph_vector(&solver->space, &solver->pool);
+    solver->krylov =
+        morph_krylov_create(&solver->system, solver->solution,
+                            morph_vector(&solver->space, &solver->pool), &solver->pool);
     grade_phases(solver);
     if (solver->means == ELASTIC_GEOMETRIC)
         solver->levels = morph_elastic_levels(&solver->grid, solver->spare, &solver->pool);

@@ -243,6 +243,10 @@ morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
                .least_eigenvalue = NAN,
                .first_square = NAN,
                .mistrust = judge->bound ? looseness_of(judge) : 1};
+    if (system->kept) {
+        s.krylov = *system->kept;
+        s.residual = s.krylov.residual;
+    }
     morph_error *error = run(&s);
     morph_pool_release(&s.workspace);
     return error;

@@ -42,6 +42,9 @@ typedef struct {
     int directions; /* that GCR remembers, up to MORPH_MAX_DOTS */
     /* MINRES sees the residual through M alone. If M is sound, r.M r is at least this times r.r. */
     double least_response;
+    /* Optional: the method with its vectors, for morph_iterate() to use in solve after solve. Its
+     * judge must have no bound. */
+    const morph_krylov *kept;
 } morph_system;
 
 struct morph_krylov {
