@@ -55,7 +55,6 @@ static morph_error *adopt(int descriptor, const char *path, const morph_read_opt
     made->pool = pool;
     made->is_slice = is_slice;
     made->header.components = 1;
-    made->is_slice = is_slice;
     made->options = options ? *options : (morph_read_options){0};
     made->path = path ? morph_pool_format(&made->pool, "%s", path) : NULL;
     made->name = made->path ? made->path : "standard input";

@@ -47,7 +47,6 @@ struct morph_reader {
     morph_source source;
     int stored_components;   /* in what the source reads, of which `header` may show one */
     int64_t channels, times; /* how many the source has to choose from; 0 means 1 */
-    bool is_slice;           /* of a folder */
     bool dataset_chosen;     /* the format has obeyed `options.dataset` */
     bool spacing_assumed;    /* a 2D image gave no distance to the next slice */
     bool is_slice;           /* of a folder */
