@@ -62,7 +62,7 @@ packages: $(filter setup,$(MAKECMDGOALS))
 # names one of their macros is built again.
 OPTIONAL := $(BUILD)/obj/optional.flags
 OPTIONAL_SOURCES := $(shell grep -rlE --include='*.c' 'MORPH_LIB[A-Z0-9]+\b' libmorph tests)
-OPTIONAL_FLAGS = $(if $(filter $<,$(OPTIONAL_SOURCES)),$(file <$(OPTIONAL)))
+OPTIONAL_FLAGS = $(if $(filter $<,$(OPTIONAL_SOURCES)),$(strip $(file <$(OPTIONAL))))
 $(call objects,$(OPTIONAL_SOURCES)): $(OPTIONAL)
 $(OPTIONAL): packages
 	@mkdir -p $(@D)

@@ -82,6 +82,21 @@ static morph_error *refuse_unknown(morph_reader *reader) {
     return morph_raw_misfit(&reader->header, 0, reader->input->length);
 }
 
+/* Formats whose marks are short, or lie further in. */
+static morph_opener *by_header(const char *path, const char *start, int64_t count) {
+    if (strncasecmp(start, "# vtk DataFile", 14) == 0)
+        return morph_vtk_open;
+    if (morph_amira_recognize(start, count))
+        return morph_amira_open;
+    if (morph_bmp_recognize(start, count))
+        return morph_bmp_open;
+    if (morph_nifti_recognize(start, count))
+        return morph_nifti_open;
+    if (morph_mrc_recognize(path, start, count))
+        return morph_mrc_open;
+    return morph_dicom_recognize(start, count) ? morph_dicom_open : NULL;
+}
+
 static morph_opener *by_text(const char *start, int64_t count) {
     count = count < TEXT_SAMPLE_BYTES ? count : TEXT_SAMPLE_BYTES;
     if (memmem(start, (size_t)count, "<VTKFile", 8))
@@ -90,8 +105,6 @@ static morph_opener *by_text(const char *start, int64_t count) {
         return open_metaimage;
     if (strncmp(start, BYTE_ORDER_MARK "NRRD", 7) == 0)
         return morph_nrrd_open;
-    if (morph_bmp_recognize(start, count))
-        return morph_bmp_open;
     if (strncmp(start, "\xff\xfe", 2) == 0 || strncmp(start, "\xfe\xff", 2) == 0)
         return refuse_wide_text;
     if (!is_text(start, count))
@@ -115,9 +128,15 @@ static morph_error *identify(morph_reader *reader, morph_opener **opener) {
         *opener = packed ? enter_gzip : morph_raw_open;
     } else if (!*opener && morph_hdf5_follows_user_block(reader->input)) {
         *opener = morph_hdf5_open;
+    } else if (*opener == morph_tiff_open) {
+        /* The preamble of a DICOM file may be a TIFF header. */
+        error = morph_input_peek(reader->input, TEXT_SAMPLE_BYTES, &start, &count);
+        if (count > 134 && memcmp(start + 128, "DICM\2\0", 6) == 0)
+            *opener = morph_dicom_open;
     } else if (!*opener) {
         error = morph_input_peek(reader->input, TEXT_SAMPLE_BYTES, &start, &count);
-        *opener = by_text(start, count);
+        *opener = by_header(reader->path, start, count);
+        *opener = *opener ? *opener : by_text(start, count);
         const bool doubtful = *opener == refuse_unknown || *opener == morph_coordinates_open ||
                               *opener == refuse_json || *opener == refuse_wide_text;
         if (!error && doubtful)
@@ -181,5 +200,11 @@ morph_error *morph_detect_and_open(morph_reader *reader) {
     const char *header = find_header(reader);
     if (!header && morph_vol_is_named(reader))
         return morph_vol_open(reader);
+    const char *hdr = reader->options.raw ? NULL : morph_nifti_partner(reader, ".img", ".hdr");
+    if (hdr) {
+        morph_error *error = morph_reader_move(reader, hdr);
+        return morph_error_context(error ? error : open_by_content(reader), "its header %s",
+                                   basename(hdr));
+    }
     return header ? open_by_header(reader, header, &status) : open_by_content(reader);
 }

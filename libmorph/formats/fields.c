@@ -86,10 +86,14 @@ double morph_field_unit(const char *name) {
     return 0;
 }
 
-double morph_field_scale(double value, double factor) {
+double morph_field_digits(double value, int digits) {
     char text[32];
-    snprintf(text, sizeof text, "%.15g", value * factor);
+    snprintf(text, sizeof text, "%.*g", digits, value);
     return strtod(text, NULL);
+}
+
+double morph_field_scale(double value, double factor) {
+    return morph_field_digits(value * factor, 15);
 }
 
 /* What is left plain means nothing to an XML comment, a Java property or a MetaImage field. */
@@ -117,7 +121,7 @@ void morph_field_write_notes(FILE *file, const morph_header *header, const char 
     }
 }
 
-static void decode(char *text) {
+void morph_field_decode(char *text) {
     char *end = text;
     for (; *text; text++) {
         if (*text == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2])) {
@@ -135,8 +139,8 @@ morph_error *morph_field_take_note(morph_header *header, char *key, char *value)
         return morph_field_check_version(value);
     if (strncmp(key, note_prefix, strlen(note_prefix)) != 0)
         return NULL;
-    decode(key);
-    decode(value);
+    morph_field_decode(key);
+    morph_field_decode(value);
     return morph_header_set_note(header, key + strlen(note_prefix), value);
 }
 

@@ -29,6 +29,12 @@ double morph_field_unit(const char *name);
 /* The product to 15 digits, so that a decimal length survives a change of unit and back. */
 double morph_field_scale(double value, double factor);
 
+/* Rounds to so many significant digits. */
+double morph_field_digits(double value, int digits);
+
+/* Undoes percent-encoding, in place. */
+void morph_field_decode(char *text);
+
 /* Notes in formats other than NRRD are lines "morphkit.KEY=VALUE" in which all but plain ASCII is
  * percent-encoded, after one that gives the version. `before` and `after` frame each line. */
 void morph_field_write_notes(FILE *file, const morph_header *header, const char *before,

@@ -1,6 +1,7 @@
 /* Reading a folder of slices, each through a reader of its own. */
 #include "libmorph/formats/folder_private.h"
 
+#include "libmorph/formats/dicom_private.h"
 #include "libmorph/formats/picture_private.h"
 
 #include <fnmatch.h>
@@ -245,5 +246,7 @@ morph_error *morph_folder_open(morph_reader *reader) {
         error =
             *pattern ? match(&reader->pool, pattern, &matching) : morph_vol_find(reader, &listing);
     const morph_listing *chosen = *pattern ? &matching : &listing;
+    if (!error && !reader->source.read)
+        error = morph_dicom_find(reader, chosen);
     return error || reader->source.read ? error : open_series(reader, &listing, chosen);
 }

@@ -105,11 +105,32 @@ static morph_error *end_stream(morph_input *input) {
     return error;
 }
 
+/* Deflate packs nothing tighter than 1032 to 1, and only one repeated byte comes near that. */
+static morph_error *check_growth(morph_input *input) {
+    enum { SUSPECT_RATIO = 500 };
+    if (input->bounded || input->position <= input->checked + input->checked / 16)
+        return NULL;
+    input->checked = input->position;
+    const morph_input *base = input;
+    while (base->packed)
+        base = base->packed;
+    morph_error *error = input->position / SUSPECT_RATIO > base->position
+                             ? morph_memory_require((double)input->position, "it")
+                             : NULL;
+    if (!error)
+        return NULL;
+    morph_error_free(error);
+    return morph_fail(MORPH_BAD_DATA,
+                      "it unpacks to more than %d times its size and more than the memory "
+                      "available; if it is sound, unpack it first",
+                      SUSPECT_RATIO);
+}
+
 static morph_error *fetch_inflated(morph_input *input, void *bytes, int64_t room, int64_t *count) {
     z_stream *stream = input->inflater;
     stream->next_out = bytes;
     stream->avail_out = (uInt)least(room, INT_MAX);
-    morph_error *error = NULL;
+    morph_error *error = check_growth(input);
     while (!error && !input->ended && stream->next_out == bytes) {
         const char *packed;
         int64_t available;
@@ -298,34 +319,12 @@ morph_error *morph_input_drain(morph_input *input) {
     return error;
 }
 
-/* Deflate packs nothing tighter than 1032 to 1, and only one repeated byte comes near that. */
-static morph_error *check_growth(const morph_input *input) {
-    enum { SUSPECT_RATIO = 500 };
-    const morph_input *base = input;
-    while (base->packed)
-        base = base->packed;
-    morph_error *error = input->position / SUSPECT_RATIO > base->position
-                             ? morph_memory_require((double)input->position, "it")
-                             : NULL;
-    if (!error)
-        return NULL;
-    morph_error_free(error);
-    return morph_fail(MORPH_BAD_DATA,
-                      "it unpacks to more than %d times its size and more than the memory "
-                      "available; if it is sound, unpack it first",
-                      SUSPECT_RATIO);
-}
-
 static morph_error *copy_rest(morph_input *input, int64_t most, int descriptor,
                               const char *folder) {
-    for (int64_t done = 0, checked = 0; done < most;) {
+    for (int64_t done = 0; done < most;) {
         const char *bytes;
         int64_t count;
         morph_error *error = morph_input_peek(input, 1, &bytes, &count);
-        if (!error && done > checked + checked / 16) {
-            error = check_growth(input);
-            checked = done;
-        }
         if (error || count == 0)
             return error;
         const ssize_t written = write(descriptor, bytes, (size_t)least(count, most - done));

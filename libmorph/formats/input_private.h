@@ -30,6 +30,8 @@ struct morph_input {
     const char *decoded; /* what it has given and is not yet taken */
     int64_t decoded_count;
     bool ended;
+    bool bounded; /* its reader takes no more than a header describes, so it may inflate freely */
+    int64_t checked; /* else, where it was last found not to be a bomb */
     int64_t at, filled;
     char buffer[MORPH_INPUT_BUFFER + 1];
 };

@@ -134,7 +134,8 @@ morph_error *morph_layout_open(morph_reader *reader, const morph_layout *layout)
     body *voxels = MORPH_NEW(&reader->pool, body, 1);
     if (!voxels)
         return morph_pool_check(&reader->pool);
-    const morph_input *input = reader->input;
+    morph_input *input = reader->input;
+    input->bounded = true;
     voxels->layout = *layout;
     voxels->slice_values = header->size[0] * header->size[1] * header->components;
     voxels->slice_bytes = voxels->slice_values * (layout->samples.bits / 8);

@@ -319,10 +319,8 @@ static void take_scale(morph_reader *reader, const fields *found) {
         for (int axis = 0; axis < 3; axis++)
             edges[axis] *= fmax(unit_at(units, in_space ? axis : stored_axis(found, axis)), 0);
         morph_reader_set_scale(reader, edges, 1);
-    } else if (edges[0] != 1 || edges[1] != 1 || (edges[2] != 1 && edges[2] != 0)) {
-        morph_reader_doubt_scale(reader, "its voxel size has no unit and is taken to be in mm, as "
-                                         "3D Slicer does; if that is wrong, give --voxel");
-        morph_reader_set_scale(reader, edges, 1e-3);
+    } else {
+        morph_reader_assume_millimetres(reader, edges);
     }
 }
 

@@ -103,7 +103,12 @@ MORPH_MUST_USE morph_error *morph_slabs_read(morph_reader *reader, int64_t count
 
 void morph_reader_warn_of_projections(morph_reader *reader);
 
-morph_opener morph_bmp_open, morph_vol_open;
+morph_opener morph_amira_open, morph_bmp_open, morph_dicom_open, morph_mrc_open, morph_nifti_open,
+    morph_vol_open, morph_vtk_open;
+
+/* The path of the other half of a .hdr and .img, if the reader's path has the ending `own`; else
+ * NULL. Either may be in gzip. */
+const char *morph_nifti_partner(morph_reader *reader, const char *own, const char *other);
 
 /* Whether the path is that of a .vol with a description beside it, or of such a description. */
 bool morph_vol_is_named(morph_reader *reader);
@@ -114,7 +119,9 @@ MORPH_MUST_USE morph_error *morph_foreign_refusal(const char *path, const char *
 
 /* Whether these first bytes of a file are of that format. */
 typedef bool morph_recognizer(const char *start, int64_t count);
-morph_recognizer morph_bmp_recognize;
+morph_recognizer morph_amira_recognize, morph_bmp_recognize, morph_dicom_recognize,
+    morph_nifti_recognize;
+bool morph_mrc_recognize(const char *path, const char *start, int64_t count);
 
 /* Replaces the input, a zip archive, with the one file in it. */
 morph_opener morph_zip_enter;
@@ -140,6 +147,11 @@ void morph_reader_doubt_spacing(morph_reader *reader, double pixel_size);
 /* Sets the voxel size from edges in units of `metres`. Edges that are not lengths leave it
  * unknown. A 2D image needs no third edge. */
 void morph_reader_set_scale(morph_reader *reader, const double edges[3], double metres);
+
+/* For edges without a unit: the first takes them for mm, and the second leaves the voxel size
+ * unknown. Both warn, but pass over edges of 1, which programs write when they know no better. */
+void morph_reader_assume_millimetres(morph_reader *reader, const double edges[3]);
+void morph_reader_doubt_unit(morph_reader *reader, const double edges[3]);
 
 /* Warns if the steps from a voxel to the next along x, y and z are not at right angles. */
 void morph_reader_doubt_shear(morph_reader *reader, double steps[3][3]);

@@ -56,6 +56,26 @@ void morph_reader_set_scale(morph_reader *reader, const double edges[3], double 
     memcpy(reader->header.voxel_size, size, sizeof size);
 }
 
+static bool are_default(const double edges[3]) {
+    return edges[0] == 1 && edges[1] == 1 && (edges[2] == 1 || edges[2] == 0);
+}
+
+void morph_reader_assume_millimetres(morph_reader *reader, const double edges[3]) {
+    if (are_default(edges))
+        return;
+    morph_reader_doubt_scale(reader, "its voxel size has no unit and is taken to be in mm, as "
+                                     "3D Slicer does; if that is wrong, give --voxel");
+    morph_reader_set_scale(reader, edges, 1e-3);
+}
+
+void morph_reader_doubt_unit(morph_reader *reader, const double edges[3]) {
+    if (!are_default(edges))
+        morph_reader_doubt_scale(reader,
+                                 "its spacing has no unit and is ignored; give it with its unit, "
+                                 "such as --voxel %gx%gx%gum",
+                                 edges[0], edges[1], edges[2]);
+}
+
 static double dot(const double a[3], const double b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }

@@ -1,5 +1,6 @@
-/* Folders: the names of slices, SkyScan logs, and the descriptions of a .vol. The first line of the
- * input names the files. Pictures and voxels are fixed; every other file holds the rest of it. */
+/* Folders: the names of slices, SkyScan logs, DICOM series, and the descriptions of a .vol. The
+ * first line of the input names the files. Pictures and voxels are fixed; every other file holds
+ * the rest of it. */
 #include "tests/fuzz/driver.h"
 
 #include "libmorph/core/text.h"

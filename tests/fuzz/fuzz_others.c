@@ -1,4 +1,4 @@
-/* The other inputs: lists of coordinates, VTK, zip and gzip. */
+/* The other inputs: lists of coordinates, zip and gzip. */
 #include "tests/fuzz/driver.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

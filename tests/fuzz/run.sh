@@ -2,15 +2,14 @@
 # run.sh SECONDS TARGET...: fuzzes each target until it has had SECONDS of processor time.
 set -euo pipefail
 export PATH=$MORPH_BUILD/bin:$PATH OMP_NUM_THREADS=1 LC_ALL=C
+# shellcheck source=tests/harness/mockups.bash
+source "$(dirname "$0")/../harness/mockups.bash"
 
 # sample FILE: a small volume in the format of FILE's ending.
 sample() {
     printf '%048d' 1234567 |
         morph-convert --raw 4x3x2:u16 --voxel 1x2x3um --pore 1 -o "$1"
 }
-
-# hex DIGITS...: those bytes.
-hex() { printf '%b' "$(printf '%s' "$@" | sed 's/../\\x&/g')"; }
 
 seed_nrrd() {
     sample plain.nrrd
@@ -61,13 +60,83 @@ seed_ome() {
 }
 
 seed_bmp() {
-    # Bits, compression, and then a palette of two entries and the pixels.
+    # Bits and compression.
     local kind
-    for kind in 01,00 04,02 08,00 08,01 10,03 18,00 20,00; do
-        hex 424d 0000000000000000 3e000000 28000000 02000000 02000000 0100 "${kind%,*}00" \
-            "${kind#*,}000000" 000000000000000000000000 0200000000000000 ffffff00 01000100 \
-            0201 0000 0003 0100 0100 0002 0100 0001 >"$kind.bmp"
+    for kind in 1,0 4,2 8,0 8,1 16,3 24,0 32,0; do
+        { head_bmp 2 2 "${kind%,*}" "${kind#*,}" && hex 0201 0000 0003 0100 0100 0002 0100 0001; } >"$kind.bmp"
     done
+}
+
+# sequence GROUP ELEMENT COMMAND...: a DICOM sequence with what each command prints as an item.
+sequence() {
+    little 2 "0x$1" "0x$2" && hex 53510000 ffffffff
+    local item
+    for item in "${@:3}"; do
+        hex feff00e0 ffffffff && $item && hex feff0de0 00000000
+    done
+    hex feffdde0 00000000
+}
+place() { dicom_text 0020 0032 DS "0\\0\\$1" && dicom_text 0028 1053 DS "$1"; }
+frame() { sequence 0020 9113 "place $1"; }
+
+seed_dicom() {
+    { head_dicom 2 2 2 && printf 12345678; } >plain
+    tail -c +133 plain >bare
+    {
+        dicom_meta .1.99
+        { dicom_image 2 1 1 && dicom_pixels 2 && printf 12; } | gzip | tail -c +11
+    } >deflated
+    {
+        dicom_meta .5 && dicom_image 2 2 1 && dicom_pixels -1 && hex feff00e0 00000000 feff00e0
+        little 4 70 1 64 && zeros 56 && hex ff07 010102 00 feffdde0 00000000
+    } >runs
+    {
+        dicom_meta .1 && dicom_text 0020 0037 DS '1\0\0\0\1\0' && dicom_word 0002 3
+        dicom_text 0028 0004 CS RGB && dicom_word 0006 1 && dicom_image 1 1 3 && dicom_word 0101 5
+        sequence 5200 9230 'frame 2' 'frame 1' 'frame 2' && dicom_pixels 10 && printf 0123456789
+    } >enhanced
+    { dicom_meta '' && hex 28001000 02000000 0100 28001100 02000000 0900 28000001 02000000 0100 e07f1000 02000000 5501; } >bits
+    { dicom_meta .2 && hex 00280010 55530002 0001 00280011 55530002 0003 00280100 55530002 0008 7fe00010 4f570000 00000004 01020304; } >big
+}
+
+seed_nifti() {
+    { head_nifti 2 2 2 && printf 12345678; } >one.nii
+    {
+        little 4 540 && printf 'n+2\0\r\n\32\n' && little 2 2 8 && little 8 5 2 1 1 1 3 1 1
+        zeros 88 && little 8 544 && zeros 368 && printf 123456
+    } >two.nii
+}
+
+seed_mrc() {
+    { head_mrc 2 2 2 && printf 12345678; } >plain.mrc
+}
+
+seed_amira() {
+    { head_amira 2 2 2 && printf 12345678; } >plain.am
+    { head_amira 2 2 2 '(HxByteRLE,6)' && hex 0501 83010001; } >runs.am
+    { head_amira 2 2 2 '(HxZip,9)' && printf 12345678 | gzip; } >zip.am
+    printf '%s\n' '# AmiraMesh 3D ASCII 2.0' 'define Lattice 1 1 2' 'Lattice { float[2] Data } = @1' \
+        'Lattice { ushort Labels } @2' 'Field { float f } Linear(@1)' @1 '1 2 3 4' @2 '5 6' >text.am
+}
+
+seed_vti() {
+    sample ours.vti
+    { head_vti 2 2 2 vtkZLibDataCompressor && little 8 1 8 0 28 && printf 12345678 | gzip; } >zlib.vti
+    { head_vti 2 2 2 vtkLZ4DataCompressor && little 8 2 4 0 5 5 && printf @1234@5678; } >lz4.vti
+    sed s/LZ4/LZMA/ lz4.vti >lzma.vti
+    echo '<VTKFile type="ImageData" byte_order="BigEndian"><ImageData WholeExtent="0 2 0 1 0 0"' \
+        'Spacing="1e-6 1e-6 1" Origin="0 0 0" Direction="1 0 0 0 1 0 0 0 1"><CellData Scalars="b">' \
+        '<DataArray type="Float32" Name="a&lt;" format="ascii">1 2</DataArray><DataArray Name="b"' \
+        'type="Int16" format="binary"><I><V>1</V></I>AAAABA==AQIDBA==</DataArray></CellData></VTKFile>' >inline.vti
+    sed 's/Scalars="b"/Scalars="a\&lt;"/' inline.vti >text.vti
+}
+
+seed_vtk() {
+    { head_vtk 2 2 2 && printf '12345678\nFIELD f 1\ns 1 1 string\n\301a\n'; } >binary.vtk
+    printf '%s\n' '# vtk DataFile Version 5.1' '' ASCII 'DATASET STRUCTURED_POINTS' 'FIELD f 2' \
+        'morphkit.phase_0=a%20b 1 0 string' 'n 1 1 string' text 'DIMENSIONS 3 2 1' 'ORIGIN 0 0 0' \
+        'CELL_DATA 2' 'COLOR_SCALARS c 1' '0.5 1' METADATA 'INFORMATION 0' '' 'VECTORS v float' \
+        '1 2 3 4 5 6' 'LOOKUP_TABLE t 1' '0 0 0 1' >text.vtk
 }
 
 seed_folder() {
@@ -79,6 +148,7 @@ seed_folder() {
         'Endian = big' '[geometry]' 'resolution = 1 2 3' 'unit = mm' >nikon
     printf '%s\n' 'a.pcr a.xtekct a.vol a1.png' '[VolumeData]' Volume_Size{X,Y,Z}=2 Format=10 \
         VoxelSizeRec=0.1 Voxels{X,Y,Z}=2 VoxelSizeX=1 >ge
+    { echo 'a b.dcm DICOMDIR' && head_dicom 1 1 2 && printf 12; } >dicom
 }
 
 seed_options() {
@@ -89,7 +159,6 @@ seed_options() {
 }
 
 seed_others() {
-    sample image.vti
     printf '%s\n' '# title' 'z;y;x;label' '0;0;0;1' '1;0;0;2,5' >named.csv
     printf '%s\n' '1 1 0' '2 1 300' | tee plane.txt | gzip >plane.txt.gz
     # A zip archive with one empty file.

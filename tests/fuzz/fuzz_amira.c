@@ -1,0 +1,6 @@
+/* Amira and Avizo lattices. */
+#include "tests/fuzz/driver.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    return fuzz_format(data, size, "# A");
+}

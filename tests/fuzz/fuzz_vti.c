@@ -1,0 +1,6 @@
+/* VTK's XML image data. */
+#include "tests/fuzz/driver.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    return fuzz_format(data, size, "<VTKFile");
+}
