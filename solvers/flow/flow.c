@@ -94,7 +94,7 @@ static morph_error *equip(morph_stokes *stokes) {
         return error;
     stokes->x =
         MORPH_NEW(&stokes->pool, float, MORPH_UNKNOWNS *(int64_t)stokes->grid.layout.length);
-    error = morph_pool_check(&stokes->pool);
+    error = morph_stokes_find_regions(stokes);
     if (!error && stokes->options->solve.walls.field)
         error = morph_stokes_place_walls(stokes);
     return error || !stokes->options->slip ? error : morph_stokes_let_slip(stokes);
@@ -128,7 +128,8 @@ static morph_error *find_flow(job *j, int axis, double tolerance, morph_stokes_r
     if (error || !j->options->method)
         return error;
     error = morph_stokes_run_method(stokes, -run->means.gradient[stokes->axis], convergence);
-    return error ? error : morph_stokes_measure(stokes, &run->means);
+    run->means = morph_stokes_measure(stokes);
+    return error;
 }
 
 static void record(job *j, int axis, const morph_stokes_run *run) {

@@ -5,16 +5,14 @@
 
 #include <math.h>
 
-/* Over the fluid of the sample, and of each of its six outer layers. */
-enum { NODES, PRESSURE, POSITION, TALLY };
-enum {
-    VELOCITY = 0,
-    SPEED = 3,
-    FLUX,
-    INSIDE,
-    LAYERS = INSIDE + TALLY,
-    SUMS = LAYERS + MORPH_FACES * TALLY
-};
+typedef float floats __attribute__((vector_size(MORPH_LANES * sizeof(float))));
+typedef int32_t integers __attribute__((vector_size(MORPH_LANES * sizeof(int32_t))));
+
+/* A node's byte has a bit for each region that it lies in, and then one if it is no dummy. */
+enum { INSIDE = MORPH_FACES, IS_NODE };
+
+/* The sums of a flow. PRESSURE has one for each region. */
+enum { VELOCITY = 0, SPEED = 3, FLUX, PRESSURE, SUMS = PRESSURE + MORPH_REGIONS };
 
 static morph_range sample_along(const morph_stokes *stokes, int axis) {
     const int volume_axis = stokes->grid.axis[axis];
@@ -22,88 +20,143 @@ static morph_range sample_along(const morph_stokes *stokes, int axis) {
                          (int32_t)stokes->box.sample.to[volume_axis]};
 }
 
-MORPH_VECTORIZED static void measure_batch(void *context, const morph_batch *batch) {
+MORPH_VECTORIZED static void mark_regions(void *context, const morph_batch *batch) {
     const morph_stokes *stokes = context;
-    const morph_range sample = sample_along(stokes, stokes->axis);
-    const float *u = morph_stokes_part(stokes, stokes->x, 0) + batch->first,
-                *v = u + stokes->grid.layout.length;
-    const float *w = v + stokes->grid.layout.length, *p = w + stokes->grid.layout.length;
-    const float *along = morph_stokes_part(stokes, stokes->x, stokes->axis) + batch->first;
-    const int32_t *position = batch->at[stokes->axis], count = batch->count;
-    double *sums = batch->share.sums, sum[LAYERS] = {0};
-    float inside[MORPH_BATCH];
+    const int count = batch->count;
+    int32_t marks[MORPH_BATCH];
     for (int i = 0; i < count; i++)
-        inside[i] = (position[i] >= sample.from) & (position[i] < sample.to);
-    const float *terms[] = {
-        [VELOCITY] = u,          v,   w, [FLUX] = along, [INSIDE + NODES] = inside,
-        [INSIDE + PRESSURE] = p, NULL};
-    float speed[MORPH_BATCH], place[MORPH_BATCH];
-    for (int i = 0; i < count; i++) {
-        speed[i] = sqrtf(u[i] * u[i] + v[i] * v[i] + w[i] * w[i]);
-        place[i] = (float)position[i];
-    }
-    terms[SPEED] = speed;
-    terms[INSIDE + POSITION] = place;
-    for (int s = 0; s < LAYERS; s++) {
-        const float *term = terms[s], outside = s == FLUX;
-        double total = 0;
-#pragma omp simd reduction(+ : total)
+        marks[i] = 1 << INSIDE;
+    for (int axis = 0; axis < 3; axis++) {
+        const morph_range sample = sample_along(stokes, axis);
+        const int32_t *at = batch->at[axis];
         for (int i = 0; i < count; i++)
-            total += term[i] * (inside[i] > outside ? inside[i] : outside);
-        sum[s] = total;
+            marks[i] |= (at[i] < sample.from || at[i] >= sample.to) << IS_NODE |
+                        (at[i] == sample.from) << 2 * axis |
+                        (at[i] == sample.to - 1) << (2 * axis + 1);
     }
-    for (int s = 0; s < LAYERS; s++)
-        sums[s] += sum[s];
-    for (int face = 0; face < MORPH_FACES && stokes->options->boundary != MORPH_FLOW_PERIODIC;
-         face++) {
-        const morph_range range = sample_along(stokes, face / 2);
-        const int32_t layer = face % 2 ? range.to - 1 : range.from, *at = batch->at[face / 2];
-        int32_t found = 0;
-        for (int i = 0; i < count; i++)
-            found += at[i] == layer;
-        double *tally = sums + LAYERS + face * TALLY;
-        for (int i = 0; found && i < count; i++)
-            if (at[i] == layer) {
-                tally[NODES] += inside[i];
-                tally[PRESSURE] += inside[i] * p[i];
-                tally[POSITION] += inside[i] * place[i];
-            }
+    uint8_t *restrict of_node = stokes->regions.of_node + batch->first;
+    for (int i = 0; i < count; i++)
+        of_node[i] = (uint8_t)(marks[i] = (marks[i] >> IS_NODE ? 0 : marks[i]) | 1 << IS_NODE);
+    for (int region = 0; region < MORPH_REGIONS; region++) {
+        int32_t nodes = 0, x = 0, y = 0;
+        for (int i = 0; i < count; i++) {
+            const int32_t in = -(marks[i] >> region & 1);
+            nodes -= in;
+            x += in & batch->at[0][i];
+            y += in & batch->at[1][i];
+        }
+        const double tally[] = {x, y, (double)nodes * batch->at[2][0], nodes};
+        for (int k = 0; k < 4; k++)
+            batch->share.sums[4 * region + k] += tally[k];
     }
 }
 
-/* The slope of p between the two outer layers of an axis, once `slope_along` the flow is taken out:
- * the pores of one side may lie further upstream than those of the other. */
+morph_error *morph_stokes_find_regions(morph_stokes *stokes) {
+    double sums[MORPH_REGIONS][4] = {{0}};
+    stokes->regions.of_node = MORPH_NEW(&stokes->pool, uint8_t, stokes->grid.layout.owned);
+    morph_error *error = morph_pool_check(&stokes->pool);
+    if (!error)
+        error = morph_grid_walk(&stokes->grid, &(morph_walk){.visit = mark_regions,
+                                                             .context = stokes,
+                                                             .sums = sums[0],
+                                                             .count = 4 * MORPH_REGIONS});
+    for (int region = 0; region < MORPH_REGIONS; region++) {
+        stokes->regions.nodes[region] = sums[region][3];
+        for (int axis = 0; axis < 3; axis++)
+            stokes->regions.centre[region][axis] = sums[region][axis] / sums[region][3];
+    }
+    return error;
+}
+
+MORPH_INLINE floats where(integers marks, int bit, floats values) {
+    return (floats)((integers)values & -(marks >> bit & 1));
+}
+
+/* Floats are added up over no more nodes than this. */
+enum { STRETCH = 16 * MORPH_LANES };
+
+MORPH_INLINE void add_stretch(const morph_stokes *stokes, morph_range nodes,
+                              double (*totals)[MORPH_LANES]) {
+    const float *x = stokes->x;
+    const int64_t length = stokes->grid.layout.length;
+    floats sums[SUMS] = {{0}};
+    for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES) {
+        const uint8_t *m = stokes->regions.of_node + node;
+        const integers marks = {m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7]};
+        const floats u = *(const floats *)(x + node), v = *(const floats *)(x + length + node),
+                     w = *(const floats *)(x + 2 * length + node),
+                     p = *(const floats *)(x + MORPH_PRESSURE * length + node);
+        floats speed = u * u + v * v + w * w;
+#pragma omp simd
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            speed[lane] = sqrtf(speed[lane]);
+        sums[VELOCITY] += where(marks, INSIDE, u);
+        sums[VELOCITY + 1] += where(marks, INSIDE, v);
+        sums[VELOCITY + 2] += where(marks, INSIDE, w);
+        sums[SPEED] += where(marks, INSIDE, speed);
+        sums[FLUX] += where(marks, IS_NODE, *(const floats *)(x + stokes->axis * length + node));
+#pragma GCC unroll 7
+        for (int region = 0; region < MORPH_REGIONS; region++)
+            sums[PRESSURE + region] += where(marks, region, p);
+    }
+    for (int s = 0; s < SUMS; s++)
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            totals[s][lane] += sums[s][lane];
+}
+
+MORPH_VECTORIZED static void measure_chunk(void *context, morph_share share) {
+    const morph_stokes *stokes = context;
+    double totals[SUMS][MORPH_LANES] = {{0}};
+    for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+        const morph_range span = morph_layout_span(&stokes->grid.layout, share.planes, colour);
+        for (int32_t from = span.from; from < span.to; from += STRETCH)
+            add_stretch(stokes,
+                        (morph_range){from, span.to - from > STRETCH ? from + STRETCH : span.to},
+                        totals);
+    }
+    for (int s = 0; s < SUMS; s++)
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            share.sums[s] += totals[s][lane];
+}
+
+/* The mean of p over a region, once `slope_along` the flow is taken out: the pores of one side may
+ * lie further upstream than those of the other. */
+static double level_of(const morph_stokes *stokes, const double *sums, int region,
+                       double slope_along) {
+    return sums[PRESSURE + region] / stokes->regions.nodes[region] -
+           slope_along * stokes->regions.centre[region][stokes->axis];
+}
+
+/* The slope of that between the two outer layers of an axis. */
 static double slope_across(const morph_stokes *stokes, const double *sums, int axis,
                            double slope_along) {
-    const double *low = sums + LAYERS + 2 * axis * TALLY, *high = low + TALLY;
+    const double *nodes = stokes->regions.nodes + 2 * axis;
     const morph_range range = sample_along(stokes, axis);
-    if (low[NODES] == 0 || high[NODES] == 0 || range.to - range.from == 1)
+    if (stokes->options->boundary == MORPH_FLOW_PERIODIC || nodes[0] == 0 || nodes[1] == 0 ||
+        range.to - range.from == 1)
         return 0;
-    return ((high[PRESSURE] - slope_along * high[POSITION]) / high[NODES] -
-            (low[PRESSURE] - slope_along * low[POSITION]) / low[NODES]) /
+    return (level_of(stokes, sums, 2 * axis + 1, slope_along) -
+            level_of(stokes, sums, 2 * axis, slope_along)) /
            (range.to - 1 - range.from);
 }
 
-morph_error *morph_stokes_measure(const morph_stokes *stokes, morph_flow_means *means) {
-    double sums[SUMS] = {0}, sample_voxels = 1, box_voxels = 1;
-    morph_error *error = morph_grid_walk(&stokes->grid, &(morph_walk){.visit = measure_batch,
-                                                                      .context = (void *)stokes,
-                                                                      .sums = sums,
-                                                                      .count = SUMS});
+morph_flow_means morph_stokes_measure(const morph_stokes *stokes) {
+    double sums[SUMS], sample_voxels = 1, box_voxels = 1;
+    morph_layout_run(&stokes->grid.layout, measure_chunk, (void *)stokes, sums, SUMS);
     for (int axis = 0; axis < 3; axis++) {
         sample_voxels *= sample_along(stokes, axis).to - sample_along(stokes, axis).from;
         box_voxels *= morph_grid_extent(&stokes->grid, axis);
     }
+    morph_flow_means means = {.speed = sums[SPEED] / sample_voxels,
+                              .pressure = level_of(stokes, sums, INSIDE, 1),
+                              .flux = sums[FLUX] / box_voxels};
     const double slope = slope_across(stokes, sums, stokes->axis, 0);
     for (int axis = 0; axis < 3; axis++) {
-        means->velocity[axis] = sums[VELOCITY + axis] / sample_voxels;
-        means->gradient[axis] =
+        means.velocity[axis] = sums[VELOCITY + axis] / sample_voxels;
+        means.gradient[axis] =
             axis == stokes->axis ? slope - 1 : slope_across(stokes, sums, axis, slope);
     }
-    means->speed = sums[SPEED] / sample_voxels;
-    means->flux = sums[FLUX] / box_voxels;
-    means->pressure = (sums[INSIDE + PRESSURE] - sums[INSIDE + POSITION]) / sums[INSIDE + NODES];
-    return error;
+    return means;
 }
 
 typedef struct {

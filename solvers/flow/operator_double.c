@@ -6,4 +6,4 @@ typedef int64_t real_bits;
 
 #include "solvers/flow/operator_template.h"
 
-const morph_stokes_operator morph_stokes_double = {prepare, apply};
+const morph_stokes_operator morph_stokes_double = {apply, correct_pressure};

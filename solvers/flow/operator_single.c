@@ -6,4 +6,4 @@ typedef int32_t real_bits;
 
 #include "solvers/flow/operator_template.h"
 
-const morph_stokes_operator morph_stokes_single = {prepare, apply};
+const morph_stokes_operator morph_stokes_single = {apply, correct_pressure};

@@ -1,18 +1,25 @@
-/* A block-diagonal preconditioner from two scalar multigrids.
+/* The preconditioner's two blocks, from two scalar multigrids.
  *
  * Each velocity component feels the Laplacian with the walls as shunts. The pressure feels the
  * viscosity within a pore, which gives a multiple of the identity, and a Darcy law between pores,
- * whose local permeability is the flow that a unit force would drive with no pressure to help. */
+ * whose local permeability is the flow that a unit force would drive with no pressure to help.
+ *
+ * In the triangular form the velocity also feels the gradient of the Darcy pressure. That of the
+ * local pressure is left out, which makes up for the term in grad div u that the Laplacian lacks.
+ */
 #include "solvers/flow/stokes_private.h"
 
 #include <math.h>
 
 /* In the scaling of the equations, the viscous operator is about VISCOUS times the Laplacian, and
- * the inverse of the Schur complement about IDENTITY + 1 / (div DARCY (psi + FLOOR) grad), where
- * the Laplacian of psi is -1. The values gave the fewest iterations on rock, open fibres and media
- * near percolation; the optimum is flat. */
-static const float VISCOUS = 3, IDENTITY = 1.0f / 75, DARCY = 48, FLOOR = 0.3f;
-enum { PSI_ITERATIONS = 2 };
+ * the inverse of the Schur complement about LOCAL + CRAMPED / (open faces) + 1 / (div DARCY (psi +
+ * FLOOR) grad), where the Laplacian of psi is -1. The values gave the fewest iterations on rock,
+ * open fibres and media near percolation; the optimum is flat. */
+static const float VISCOUS = 3, LOCAL = 0.011f, CRAMPED = 0.055f, DARCY = 33, FLOOR = 0.05f;
+
+/* The first guess of the velocity is this many times psi. It would be 4 with no pressure to resist.
+ */
+static const float START = 1.7f;
 
 static void describe_viscous(const void *context, const morph_batch *batch,
                              morph_conductances *conductances) {
@@ -43,36 +50,58 @@ static void describe_viscous(const void *context, const morph_batch *batch,
     }
 }
 
-static void describe_darcy(const void *context, const morph_batch *batch,
-                           morph_conductances *conductances) {
-    const float *psi = context;
-    /* A rough psi may dip below that of a voxel with a wall on every side. */
-    const float least = 1.0f / 12;
-    float own[MORPH_BATCH];
-    for (int i = 0; i < batch->count; i++)
-        own[i] = psi[batch->first + i] > least ? psi[batch->first + i] : least;
-    for (int face = 0; face < MORPH_FACES; face++)
-        for (int i = 0, count = batch->count; i < count; i++) {
-            const int32_t node = batch->neighbour[face][i];
-            const float found = psi[node & ~(node >> 31)], other = found > least ? found : least;
-            conductances->link[face][i] *=
-                DARCY * (2 * (own[i] * other) / (own[i] + other) + FLOOR);
+static size_t bytes_of_part(const morph_stokes *stokes) {
+    return stokes->grid.layout.length * (stokes->wide ? sizeof(double) : sizeof(float));
+}
+
+typedef struct {
+    const morph_stokes *stokes;
+    void *part;
+    float value;
+} filling;
+
+static void fill(void *context, morph_share share) {
+    const filling f = *(filling *)context;
+    for (int32_t z = share.planes.from; z < share.planes.to; z++)
+        for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+            const morph_range nodes = f.stokes->grid.layout.plane[z][colour];
+            for (int32_t node = nodes.from; f.stokes->wide && node < nodes.to; node++)
+                ((double *)f.part)[node] = f.value;
+            for (int32_t node = nodes.from; !f.stokes->wide && node < nodes.to; node++)
+                ((float *)f.part)[node] = f.value;
         }
 }
 
-/* In floats, whatever the multigrid's precision. */
-static morph_error *find_psi(const morph_stokes *stokes, morph_pool *pool, float **psi) {
-    const int32_t length = stokes->grid.layout.length;
-    void *solved = morph_pool_allocate(pool, length, stokes->wide ? sizeof(double) : sizeof(float));
-    *psi = stokes->wide ? MORPH_NEW(pool, float, length) : solved;
-    const morph_network_problem rough = {.variant = stokes->viscous_variant[stokes->axis],
-                                         .everywhere = VISCOUS,
-                                         .goal.max_iterations = PSI_ITERATIONS};
-    morph_error *error = morph_pool_check(pool);
-    if (!error)
-        error = morph_multigrid_approach(stokes->viscous, &rough, solved);
-    if (!error && stokes->wide)
-        morph_convert_values(solved, MORPH_F64, *psi, MORPH_F32, length);
+/* `x` is 0, and gets START times a rough psi as its velocity along the force. */
+static void *push(const morph_stokes *stokes, void *x) {
+    char *velocity = (char *)x + stokes->axis * bytes_of_part(stokes);
+    filling force = {stokes, (char *)x + MORPH_PRESSURE * bytes_of_part(stokes), START * VISCOUS};
+    morph_layout_run(&stokes->grid.layout, fill, &force, NULL, 0);
+    morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[stokes->axis], force.part,
+                          velocity);
+    force.value = 0;
+    morph_layout_run(&stokes->grid.layout, fill, &force, NULL, 0);
+    return velocity;
+}
+
+/* A rough psi may dip below that of a voxel with a wall on every side. */
+static morph_error *create_darcy(morph_stokes *stokes, const void *velocity) {
+    const morph_layout *layout = &stokes->grid.layout;
+    const float least = 1.0f / 12;
+    morph_pool pool = {0};
+    float *mobility = MORPH_NEW(&pool, float, layout->length);
+    if (!mobility)
+        return morph_pool_check(&pool);
+#pragma omp parallel for if (layout->threads > 1)
+    for (int32_t i = 0; i < layout->length; i++) {
+        const float psi =
+            (stokes->wide ? (float)((const double *)velocity)[i] : ((const float *)velocity)[i]) /
+            START;
+        mobility[i] = DARCY / VISCOUS * ((psi > least ? psi : least) + FLOOR);
+    }
+    morph_layout_exchange_all(layout, mobility, sizeof *mobility);
+    morph_error *error = morph_multigrid_derive(stokes->viscous, mobility, &stokes->darcy);
+    morph_pool_release(&pool);
     return error;
 }
 
@@ -80,48 +109,50 @@ static bool cycles_three_at_once(const morph_stokes *stokes) {
     return !stokes->flat && !stokes->wide;
 }
 
-morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes) {
+static morph_error *create_viscous(morph_stokes *stokes) {
     const bool alike = !stokes->wall_terms && stokes->edge[0] != MORPH_EDGE_MIRROR &&
                        stokes->edge[1] != MORPH_EDGE_MIRROR && stokes->edge[2] != MORPH_EDGE_MIRROR;
     for (int axis = 0; axis < 3; axis++)
         stokes->viscous_variant[axis] = alike ? 0 : axis;
-    morph_error *error = morph_multigrid_create(
+    return morph_multigrid_create(
         &stokes->grid,
-        &(morph_network){describe_viscous, stokes, alike ? 1 : 3,
-                         cycles_three_at_once(stokes) ? MORPH_THREE_V_CYCLES : MORPH_V_CYCLE,
-                         .wide = stokes->wide, .cautious = stokes->cautious},
+        &(morph_network){describe_viscous, stokes, alike ? 1 : 3, MORPH_SHORT_W_CYCLE,
+                         .wide = stokes->wide, .cautious = stokes->cautious,
+                         .three = cycles_three_at_once(stokes), .lending = true},
         &stokes->viscous);
-    morph_pool pool = {0};
-    float *psi = NULL;
-    if (!error)
-        error = find_psi(stokes, &pool, &psi);
-    if (!error)
-        error = morph_multigrid_create(&stokes->grid,
-                                       &(morph_network){describe_darcy, psi, 1, MORPH_W_CYCLE,
-                                                        stokes->wide, .floating = true,
-                                                        .cautious = stokes->cautious},
-                                       &stokes->darcy);
-    morph_pool_release(&pool);
-    return error;
 }
 
-double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out) {
-    const size_t part =
-        stokes->grid.layout.length * (stokes->wide ? sizeof(double) : sizeof(float));
+morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes, void *x) {
+    morph_error *error = stokes->viscous ? NULL : create_viscous(stokes);
+    if (error)
+        return error;
+    const void *velocity = push(stokes, x);
+    return stokes->darcy ? NULL : create_darcy(stokes, velocity);
+}
+
+/* The correction's first velocity holds the Darcy pressure meanwhile. */
+void morph_stokes_correct_pressure(morph_stokes *stokes, const void *residual, void *decoupled,
+                                   void *correction) {
+    const size_t pressures = MORPH_PRESSURE * bytes_of_part(stokes);
+    morph_multigrid_cycle_coarse(stokes->darcy, (const char *)residual + pressures, correction);
+    morph_stokes_operator_of(stokes)->correct_pressure(
+        stokes, &(morph_pressure_step){residual, correction, (char *)correction + pressures,
+                                       decoupled, LOCAL, CRAMPED});
+}
+
+void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, void *correction) {
+    const size_t part = bytes_of_part(stokes);
     if (cycles_three_at_once(stokes))
-        morph_multigrid_cycle_three(stokes->viscous, in, out);
+        morph_multigrid_cycle_three(stokes->viscous, residual, correction);
     else
         for (int axis = 0; axis < 3; axis += 1 + stokes->flat)
             morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[axis],
-                                  (const char *)in + axis * part, (char *)out + axis * part);
-    morph_multigrid_cycle(stokes->darcy, 0, (const char *)in + MORPH_PRESSURE * part,
-                          (char *)out + MORPH_PRESSURE * part);
-    morph_vector_update(&stokes->pressures, &(morph_combination){out, 1, {in}, {IDENTITY}}, 1);
-    return morph_vector_dot(&stokes->space, in, out);
+                                  (const char *)residual + axis * part,
+                                  (char *)correction + axis * part);
 }
 
-/* The pressure gets IDENTITY at least, and a velocity about as much as one sweep of the smoother
- * gives it. That is more, unless a wall is much nearer than half a voxel. */
+/* The pressure gets LOCAL at least, and a velocity about as much as one sweep of the smoother gives
+ * it. That is more, unless a wall is much nearer than half a voxel. */
 double morph_stokes_least_response(const morph_stokes *stokes) {
-    return IDENTITY / (stokes->options->solve.walls.field ? 20 : 2);
+    return LOCAL / (stokes->options->solve.walls.field ? 20 : 2);
 }

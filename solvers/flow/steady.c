@@ -1,4 +1,4 @@
-/* One run of the steady solver: solve by MINRES, measure, hold against the physics, and if need be
+/* One run of the steady solver: solve by mixing, measure, hold against the physics, and if need be
  * try again by safer means. */
 #include "solvers/flow/stokes_private.h"
 
@@ -31,9 +31,8 @@ static const double WALL_MARGIN = 2;
  * been up to 1.3 times the root of the energy's error. */
 static const double IMBALANCE = 10;
 
-static const morph_stokes_operator *operator_of(const morph_stokes *stokes) {
-    return stokes->wide ? &morph_stokes_double : &morph_stokes_single;
-}
+/* Mixing is given up if so many steps have hardly lowered the residual. */
+enum { PATIENCE = 5 };
 
 static double cells_of(const morph_stokes *stokes) {
     const morph_layout *layout = &stokes->grid.layout;
@@ -73,22 +72,39 @@ static double sum_along(const morph_stokes *stokes, const void *vector, bool wid
 
 static double apply(void *context, void *x, double keep, void *product) {
     const solver *s = context;
-    return operator_of(s->stokes)->apply(s->stokes, x, false, 1, keep, product);
+    return morph_stokes_operator_of(s->stokes)->apply(s->stokes, x, false, 1, keep, product);
 }
 
-static double precondition(void *context, const void *residual, void *correction) {
+static double correct_both(void *context, const void *residual, void *correction) {
     const solver *s = context;
-    return morph_stokes_precondition(s->stokes, residual, correction);
+    morph_stokes_correct_pressure(s->stokes, residual, NULL, correction);
+    morph_stokes_correct_velocity(s->stokes, residual, correction);
+    return morph_vector_dot(&s->stokes->space, residual, correction);
+}
+
+static void correct_pressure(void *context, void *residual, void *correction) {
+    const solver *s = context;
+    morph_stokes_correct_pressure(s->stokes, residual, residual, correction);
+}
+
+static double correct_velocity(void *context, const void *residual, void *correction) {
+    const solver *s = context;
+    morph_stokes_correct_velocity(s->stokes, residual, correction);
+    return NAN;
 }
 
 /* With the residual r, the flux gains x.r and half the sum of r along the force. That leaves an
  * error of r.A^-1 r, in the scale of the equations. */
-static morph_error *refresh(void *context, void *residual) {
+static void find_residual(void *context, void *residual) {
     solver *s = context;
     morph_stokes *stokes = s->stokes;
-    morph_vector_clear(&stokes->space, residual);
-    const double work = operator_of(stokes)->apply(stokes, s->solution, true, -1, 0, residual);
+    const double work =
+        morph_stokes_operator_of(stokes)->apply(stokes, s->solution, true, -1, 0, residual);
     s->correction = (work + sum_along(stokes, residual, stokes->wide) / 2) / MORPH_EQUATION_SCALE;
+}
+
+static morph_error *refresh(void *context, void *residual) {
+    find_residual(context, residual);
     return NULL;
 }
 
@@ -97,23 +113,24 @@ static void add_figure(morph_figures *figures, double value, double scale) {
     figures->scale[figures->count++] = scale;
 }
 
-static morph_error *find_means(solver *s) {
+static void find_means(solver *s) {
     const morph_stokes *stokes = s->stokes;
     if (stokes->wide)
         morph_convert_values(s->solution, MORPH_F64, stokes->x, MORPH_F32, stokes->space.length);
-    return morph_stokes_measure(stokes, &s->means);
+    s->means = morph_stokes_measure(stokes);
 }
 
 static morph_error *measure(void *context, double gain, bool in_sight, morph_figures *figures) {
     (void)gain;
+    (void)in_sight;
     solver *s = context;
     const morph_stokes *stokes = s->stokes;
-    if (!in_sight || stokes->for_field) {
+    if (stokes->for_field) {
         figures->energy = MORPH_EQUATION_SCALE * sum_along(stokes, s->solution, stokes->wide);
         return NULL;
     }
     const morph_flow_means *means = &s->means;
-    morph_error *error = find_means(s);
+    find_means(s);
     const double tortuosity = means->speed / means->velocity[stokes->axis],
                  fall = -means->gradient[stokes->axis],
                  own = MORPH_LATTICE_VISCOSITY * fabs(means->flux / fall);
@@ -133,7 +150,7 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
         figures->inherits[figures->count] = true;
         add_figure(figures, added, (means->flux + added) / WALL_MARGIN);
     }
-    return error;
+    return NULL;
 }
 
 /* The fluid runs down the pressure, along paths no shorter than straight ones, and its work
@@ -153,20 +170,32 @@ static morph_error *set_up(morph_stokes *stokes) {
     morph_progress_report(stokes->options->solve.progress, "setting up", 0, NAN);
     stokes->space =
         morph_layout_space(layout, parts, MORPH_COLOURS, stokes->wide, &stokes->solving);
-    stokes->pressures = morph_layout_space(layout, 1 << MORPH_PRESSURE, MORPH_COLOURS, stokes->wide,
-                                           &stokes->solving);
-    morph_error *error = operator_of(stokes)->prepare(stokes);
-    return error ? error : morph_stokes_prepare_preconditioner(stokes);
+    morph_error *error = morph_pool_check(&stokes->solving);
+    return error ? error
+                 : morph_links_create(&stokes->grid, stokes->edge, stokes->flat, &stokes->links);
 }
 
 void morph_stokes_stop_solving(morph_stokes *stokes) {
-    morph_multigrid_free(stokes->viscous);
     morph_multigrid_free(stokes->darcy);
+    morph_multigrid_free(stokes->viscous);
+    morph_links_release(&stokes->links);
     stokes->viscous = stokes->darcy = NULL;
     morph_pool_release(&stokes->solving);
 }
 
-static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
+/* Mixing takes half the steps. MINRES is sure to make progress. */
+static morph_system pose(solver *s, bool quick) {
+    return (morph_system){quick ? &morph_mixing : &morph_minres,
+                          &s->stokes->space,
+                          s,
+                          apply,
+                          quick ? correct_velocity : correct_both,
+                          .least_response = morph_stokes_least_response(s->stokes),
+                          .refresh = find_residual,
+                          .decouple = correct_pressure};
+}
+
+static morph_error *attempt(solver *s, bool quick, double tolerance, morph_outcome *outcome,
                             morph_convergence *convergence) {
     morph_stokes *stokes = s->stokes;
     morph_error *error = stokes->viscous ? NULL : set_up(stokes);
@@ -178,17 +207,22 @@ static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
         &stokes->options->solve, stokes->for_field ? tolerance * tolerance : tolerance,
         convergence->iterations, morph_stage_along(stokes->box.axis));
     goal.caution = morph_caution_for(stokes->grid.layout.nodes);
+    goal.patience = quick ? PATIENCE : 0;
     error = morph_pool_check(&pool);
     if (!error) {
         morph_vector_clear(&stokes->space, s->solution);
-        error = morph_iterate(
-            &(morph_system){&morph_minres, &stokes->space, s, apply, precondition,
-                            .least_response = morph_stokes_least_response(stokes)},
-            &(morph_judge){s, refresh, .measure = measure}, &goal, s->solution, outcome);
+        error = morph_stokes_prepare_preconditioner(stokes, s->solution);
+    }
+    if (!error) {
+        const morph_system system = pose(s, quick);
+        if (!quick)
+            morph_vector_clear(&stokes->space, s->solution);
+        error = morph_iterate(&system, &(morph_judge){s, refresh, .measure = measure}, &goal,
+                              s->solution, outcome);
     }
     if (!error && stokes->for_field) {
         outcome->convergence.error = sqrt(outcome->energy_error);
-        error = find_means(s);
+        find_means(s);
     }
     morph_pool_release(&pool);
     outcome->convergence.iterations += convergence->iterations;
@@ -197,7 +231,11 @@ static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
     return error;
 }
 
-/* Six vectors and two multigrids; the fields are made once five of the vectors are gone. */
+/* The Darcy multigrid, which has no finest level, beside the viscous one. */
+static const double DARCY_SHARE = 0.6;
+
+/* Six vectors, the links and two multigrids; the fields are made once five of the vectors are gone.
+ */
 double morph_stokes_memory(const morph_stokes *stokes) {
     const double vector =
         (double)stokes->grid.layout.length * (MORPH_UNKNOWNS - stokes->flat) * sizeof(float);
@@ -206,8 +244,8 @@ double morph_stokes_memory(const morph_stokes *stokes) {
                              ? 8.0 * sizeof(float) * stokes->grid.layout.length
                              : 0;
     return vector + fmax((stokes->wide ? 12 : 5) * vector, fields) + walls +
-           morph_multigrid_memory(&stokes->grid, 0.1, stokes->wide) +
-           morph_multigrid_memory(&stokes->grid, 1, stokes->wide);
+           morph_links_memory(&stokes->grid) +
+           (1 + DARCY_SHARE) * morph_multigrid_memory(&stokes->grid, 0.1, stokes->wide);
 }
 
 static void note_errors(const solver *s, const morph_outcome *outcome, morph_stokes_run *run) {
@@ -229,14 +267,16 @@ morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const do
     const morph_solve_options *options = &stokes->options->solve;
     solver s = {.stokes = stokes, .across = across};
     morph_outcome outcome = {0};
-    morph_error *error = attempt(&s, tolerance, &outcome, convergence);
+    morph_error *error = attempt(&s, true, tolerance, &outcome, convergence);
+    if (!error && morph_is_worth_retrying(*convergence))
+        error = attempt(&s, false, tolerance, &outcome, convergence);
     while (!error && morph_is_worth_retrying(*convergence) && !stokes->cautious) {
         morph_stokes_stop_solving(stokes);
         morph_stokes wider = *stokes;
         wider.wide = true;
         morph_choose_safer_means(options, morph_stokes_memory(&wider), &stokes->wide,
                                  &stokes->cautious);
-        error = attempt(&s, tolerance, &outcome, convergence);
+        error = attempt(&s, false, tolerance, &outcome, convergence);
     }
     *run = (morph_stokes_run){.means = s.means};
     if (!error && options->walls.field)
@@ -244,7 +284,7 @@ morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const do
     if (!error && stokes->options->slip)
         error = morph_stokes_finish_slip(stokes);
     if (!error && stokes->wall_terms)
-        error = morph_stokes_measure(stokes, &run->means);
+        run->means = morph_stokes_measure(stokes);
     run->means.flux += s.correction / cells_of(stokes);
     note_errors(&s, &outcome, run);
     return error;

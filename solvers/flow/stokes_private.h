@@ -14,7 +14,7 @@
 
 #include "solvers/engines/multigrid/multigrid_internal.h"
 #include "solvers/engines/voxel/solve_internal.h"
-#include "solvers/flow/box_private.h"
+#include "solvers/flow/links_private.h"
 
 enum { MORPH_PRESSURE = 3, MORPH_UNKNOWNS = 4 };
 
@@ -25,6 +25,13 @@ enum { MORPH_PRESSURE = 3, MORPH_UNKNOWNS = 4 };
 static inline int morph_symmetric_entry(int i, int j) {
     return i == j ? i : 6 - i - j;
 }
+
+/* The fluid of the sample's outer layer at each face, and then that of the whole sample. */
+enum { MORPH_REGIONS = MORPH_FACES + 1 };
+typedef struct {
+    uint8_t *of_node;
+    double nodes[MORPH_REGIONS], centre[MORPH_REGIONS][3];
+} morph_flow_regions;
 
 typedef struct {
     const morph_labels *labels;
@@ -39,11 +46,12 @@ typedef struct {
      * vectors, in the order of morph_symmetric_entry(). */
     float *wall_terms;
     float *x;
+    morph_flow_regions regions;
     morph_pool pool;
     /* The rest is the steady solver's, and goes with `solving`. */
-    bool wide, cautious;          /* as in morph_network */
-    morph_space space, pressures; /* of whole vectors, and of their pressures alone */
-    struct morph_stokes_tiles *tiles;
+    bool wide, cautious; /* as in morph_network */
+    morph_space space;
+    morph_links links;
     morph_multigrid *viscous, *darcy;
     int viscous_variant[3];
     morph_pool solving;
@@ -53,14 +61,27 @@ static inline float *morph_stokes_part(const morph_stokes *stokes, const float *
     return (float *)vector + part * (int64_t)stokes->grid.layout.length;
 }
 
+/* pressure = darcy + (local + cramped / open faces) x the residual of mass. If `decoupled` is set,
+ * it is the residual itself. That pressure and the residual of mass then change sign, and the
+ * residual of momentum gains the gradient of `darcy`. */
 typedef struct {
-    morph_error *(*prepare)(morph_stokes *stokes);
+    const void *residual, *darcy;
+    void *pressure, *decoupled;
+    float local, cramped;
+} morph_pressure_step;
+
+typedef struct {
     /* out = `scale` x (the left-hand sides for `in`, with the force if `forced`) + `keep` x out.
      * Returns in.out. */
     double (*apply)(morph_stokes *stokes, void *in, bool forced, double scale, double keep,
                     void *out);
+    void (*correct_pressure)(const morph_stokes *stokes, const morph_pressure_step *step);
 } morph_stokes_operator;
 extern const morph_stokes_operator morph_stokes_single, morph_stokes_double;
+
+static inline const morph_stokes_operator *morph_stokes_operator_of(const morph_stokes *stokes) {
+    return stokes->wide ? &morph_stokes_double : &morph_stokes_single;
+}
 
 /* Sets `wall_terms` for walls between voxel centres. */
 morph_error *morph_stokes_place_walls(morph_stokes *stokes);
@@ -81,9 +102,14 @@ typedef struct morph_wall_slip {
 morph_error *morph_stokes_let_slip(morph_stokes *stokes);
 morph_error *morph_stokes_finish_slip(morph_stokes *stokes);
 
-/* out = a symmetric positive approximation of the inverse, applied to `in`. Returns in.out. */
-morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes);
-double morph_stokes_precondition(morph_stokes *stokes, const void *in, void *out);
+/* Builds what is missing of the preconditioner, and turns `x` from rest into a first guess. */
+morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes, void *x);
+
+/* The two blocks of the preconditioner, to be called in this order. `decoupled` is NULL for the
+ * diagonal one, which is symmetric and positive, and the residual itself for the triangular one. */
+void morph_stokes_correct_pressure(morph_stokes *stokes, const void *residual, void *decoupled,
+                                   void *correction);
+void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, void *correction);
 /* As in morph_system. */
 double morph_stokes_least_response(const morph_stokes *stokes);
 
@@ -96,7 +122,9 @@ typedef struct {
     double flux;     /* the mean velocity along the force over the whole box */
 } morph_flow_means;
 
-morph_error *morph_stokes_measure(const morph_stokes *stokes, morph_flow_means *means);
+/* Sets `regions`, which measuring needs. */
+morph_error *morph_stokes_find_regions(morph_stokes *stokes);
+morph_flow_means morph_stokes_measure(const morph_stokes *stokes);
 
 /* What one run has found. The errors are absolute; those across the force are known only for a
  * tensor. */

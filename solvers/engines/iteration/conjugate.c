@@ -79,4 +79,4 @@ static morph_stop_reason step(morph_krylov *k) {
     return MORPH_STEP_TAKEN;
 }
 
-const morph_krylov_method morph_conjugate_gradients = {equip, start, step};
+const morph_krylov_method morph_conjugate_gradients = {equip, start, .step = step};

@@ -68,4 +68,4 @@ static morph_stop_reason step(morph_krylov *k) {
     return MORPH_STEP_TAKEN;
 }
 
-const morph_krylov_method morph_gcr = {equip, start, step};
+const morph_krylov_method morph_gcr = {equip, start, .step = step};

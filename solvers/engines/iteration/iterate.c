@@ -62,10 +62,10 @@ static double remaining_of(const solve *s) {
     return isnan(s->krylov.remaining) ? morph_history_remaining(&s->history) : s->krylov.remaining;
 }
 
-/* For MINRES, r.A^-1 r is at most r.M r over the least eigenvalue, which the steps approach from
+/* r.A^-1 r is at most r.M r over the least eigenvalue, which the steps approach from
  * above. */
 static double energy_error_of(const solve *s, double remaining) {
-    if (s->system->method != &morph_minres || remaining == 0)
+    if (!s->system->method->by_residual || remaining == 0)
         return s->mistrust * remaining;
     return isnan(s->least_eigenvalue) ? INFINITY : 2 * remaining / s->least_eigenvalue;
 }
@@ -104,7 +104,7 @@ static double assess(solve *s, double remaining, double energy_error) {
 static morph_error *measure(solve *s, double gain) {
     morph_figures figures = {0};
     morph_error *error = s->judge->measure(s->judge->context, gain, s->in_sight, &figures);
-    if (gain > 0 || s->history.count == 0)
+    if (gain != 0 || s->history.count == 0)
         morph_history_add(&s->history, gain, s->krylov.square, &figures);
     else
         s->history.iterate[(s->history.count - 1) % MORPH_REMEMBERED].figures = figures;
@@ -145,6 +145,7 @@ static morph_error *restart(solve *s) {
 static morph_error *take_steps(solve *s) {
     const morph_goal *goal = s->goal;
     morph_convergence *convergence = &s->outcome->convergence;
+    const bool fresh = s->system->method->fresh;
     double gained = 0, earlier = s->krylov.remaining;
     for (int64_t step = 1; !s->trouble && convergence->iterations < goal->max_iterations; step++) {
         const int threads = morph_waiting_narrow();
@@ -154,7 +155,8 @@ static morph_error *take_steps(solve *s) {
             break;
         convergence->iterations++;
         gained += s->krylov.gain;
-        s->least_eigenvalue = fmin(s->least_eigenvalue, s->krylov.least_eigenvalue);
+        s->least_eigenvalue = fresh ? s->krylov.least_eigenvalue
+                                    : fmin(s->least_eigenvalue, s->krylov.least_eigenvalue);
         morph_error *error = measure(s, s->krylov.gain);
         if (error)
             return error;
@@ -163,7 +165,8 @@ static morph_error *take_steps(solve *s) {
         morph_progress_report(goal->progress, goal->stage,
                               morph_share_done(convergence->error, goal->tolerance),
                               convergence->error);
-        if ((excess <= 1 && s->in_sight) || remaining <= DRIFT[s->system->space->wide] * gained)
+        if ((excess <= 1 && s->in_sight) ||
+            (!fresh && remaining <= DRIFT[s->system->space->wide] * gained))
             break;
         s->in_sight |= s->outcome->energy_error <= IN_SIGHT * goal->tolerance;
         if (goal->patience > 0 && step % goal->patience == 0) {
@@ -196,6 +199,28 @@ static morph_error *verify(solve *s, double *excess) {
         remaining =
             s->krylov.square == 0 ? 0 : fmax(remaining, s->history.reach * s->krylov.square);
     *excess = assess(s, remaining, judge->bound ? bound : energy_error_of(s, remaining));
+    return NULL;
+}
+
+/* A fresh method's last step is its verdict, and starting it again would gain nothing. */
+static morph_error *run_once(solve *s) {
+    morph_convergence *convergence = &s->outcome->convergence;
+    morph_error *error = restart(s);
+    if (error || (error = take_steps(s)))
+        return error;
+    s->in_sight = true;
+    if ((error = measure(s, 0)))
+        return error;
+    const double remaining = s->krylov.remaining;
+    const double excess = assess(s, remaining, energy_error_of(s, remaining));
+    if (!s->trouble && is_blind(s))
+        s->trouble = MORPH_STOP_INDEFINITE_PRECONDITIONER;
+    convergence->reason = s->trouble    ? s->trouble
+                          : excess <= 1 ? MORPH_STOP_TOLERANCE
+                          : convergence->iterations >= s->goal->max_iterations
+                              ? MORPH_STOP_ITERATION_LIMIT
+                              : MORPH_STOP_STAGNATION;
+    convergence->converged = convergence->reason == MORPH_STOP_TOLERANCE;
     return NULL;
 }
 
@@ -247,7 +272,7 @@ morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
         s.krylov = *system->kept;
         s.residual = s.krylov.residual;
     }
-    morph_error *error = run(&s);
+    morph_error *error = system->method->fresh ? run_once(&s) : run(&s);
     morph_pool_release(&s.workspace);
     return error;
 }

@@ -15,6 +15,8 @@ typedef struct {
     void (*equip)(morph_krylov *k);
     morph_stop_reason (*start)(morph_krylov *k);
     morph_stop_reason (*step)(morph_krylov *k);
+    bool by_residual; /* its norm is r.M r, and it gives the least eigenvalue */
+    bool fresh;       /* each step ends with a residual taken from nothing but x */
 } morph_krylov_method;
 
 /* A and M are symmetric and not negative; M may vary if the system says so. The norm is that of the
@@ -23,6 +25,11 @@ extern const morph_krylov_method morph_conjugate_gradients;
 
 /* A is symmetric, and M fixed, symmetric and positive. The norm is that of the residual, in M. */
 extern const morph_krylov_method morph_minres;
+
+/* M A has its eigenvalues near the positive axis, with few above 2; neither need be symmetric. The
+ * norm is that of the residual, in M, and may rise. It is quick, but sure only of stagnating where
+ * that does not hold. */
+extern const morph_krylov_method morph_mixing;
 
 /* Generalised conjugate residuals, for any A and M. The norm is the plain one of the residual. */
 extern const morph_krylov_method morph_gcr;
@@ -36,15 +43,22 @@ typedef struct {
     /* product = A x + keep product, where `keep` is 0 but in MINRES. Returns x.product,
      * which GCR does not use. */
     double (*apply)(void *context, void *x, double keep, void *product);
-    /* correction = M residual. Returns residual.correction, which GCR does not use either. */
+    /* correction = M residual. Returns residual.correction, which only conjugate gradients and
+     * MINRES use. */
     double (*precondition)(void *context, const void *residual, void *correction);
     bool varying;   /* M is not one linear operator */
     int directions; /* that GCR remembers, up to MORPH_MAX_DOTS */
-    /* MINRES sees the residual through M alone. If M is sound, r.M r is at least this times r.r. */
+    /* MINRES and mixing see the residual through M alone. If M is sound, r.M r is at least this
+     * times r.r. */
     double least_response;
     /* Optional: the method with its vectors, for morph_iterate() to use in solve after solve. Its
      * judge must have no bound. */
     const morph_krylov *kept;
+    /* Mixing calls this in place of `apply`: residual = b - A x. */
+    void (*refresh)(void *context, void *residual);
+    /* Optional, in mixing: the first half of a block-triangular M. It sets the leading block of the
+     * correction and takes its effect off the residual. `precondition` then gives the other. */
+    void (*decouple)(void *context, void *residual, void *correction);
 } morph_system;
 
 struct morph_krylov {
@@ -54,7 +68,7 @@ struct morph_krylov {
      * Conjugate gradients cannot tell the latter, and give NaN. */
     double gain, remaining;
     double square; /* r.M r, at the start or before the last step; NaN in GCR */
-    /* The least size of an eigenvalue of M A that has shown itself since the start; MINRES only. */
+    /* The least size of an eigenvalue of M A that has shown itself since the start, or NaN. */
     double least_eigenvalue;
     void *state;
     morph_pool *pool;
@@ -70,7 +84,8 @@ static inline morph_stop_reason morph_krylov_start(morph_krylov *k) {
     return k->system->method->start(k);
 }
 
-/* A step that fails leaves `x` as it was. A `gain` of 0 means that no residual is left. */
+/* A step that fails leaves `x` as it was, unless the method is `fresh`. A `gain` of 0 means that no
+ * residual is left. */
 static inline morph_stop_reason morph_krylov_step(morph_krylov *k) {
     return k->system->method->step(k);
 }

@@ -126,4 +126,4 @@ static morph_stop_reason step(morph_krylov *k) {
     return MORPH_STEP_TAKEN;
 }
 
-const morph_krylov_method morph_minres = {equip, start, step};
+const morph_krylov_method morph_minres = {equip, start, step, .by_residual = true};

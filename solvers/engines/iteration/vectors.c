@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* So many products of one vector are found in one pass. */
+enum { MOST_AT_ONCE = 3 };
+
 #define REAL float
 #define NAMED(name) name##_floats
 #include "solvers/engines/iteration/vectors_template.h"
@@ -43,9 +46,10 @@ void morph_vector_dots(const morph_space *space, const void *vector, const void 
                        int count, double *products) {
 #pragma omp parallel for if (space->threaded)
     for (int s = 0; s < space->count; s++)
-        for (int i = 0; i < count; i++)
-            space->partial[s][i] = space->wide ? dot_doubles(vector, others[i], space->stretch[s])
-                                               : dot_floats(vector, others[i], space->stretch[s]);
+        if (space->wide)
+            dots_doubles(vector, others, count, space->stretch[s], space->partial[s]);
+        else
+            dots_floats(vector, others, count, space->stretch[s], space->partial[s]);
     for (int i = 0; i < count; i++) {
         products[i] = 0;
         for (int s = 0; s < space->count; s++)

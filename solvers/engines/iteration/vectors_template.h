@@ -21,19 +21,41 @@ MORPH_VECTORIZED static void NAMED(combine)(const morph_combination *c, morph_st
     }
 }
 
-MORPH_VECTORIZED static double NAMED(dot)(const REAL *a, const REAL *b, morph_stretch stretch) {
-    enum { LANES = 16 };
-    double lanes[LANES] = {0}, sum = 0;
+/* Each lane adds up a few products in its own precision. */
+MORPH_INLINE void NAMED(add_products)(const REAL *a, const void *const *others, int count,
+                                      morph_stretch stretch, double *sums) {
+    enum { LANES = 8, RUN = 8 * LANES };
+    typedef REAL lanes __attribute__((vector_size(LANES * sizeof(REAL)), aligned(sizeof(REAL))));
+    double totals[MOST_AT_ONCE][LANES] = {{0}};
     int64_t i = stretch.from;
-    for (; i + LANES <= stretch.to; i += LANES)
+    while (i + RUN <= stretch.to) {
+        lanes run[MOST_AT_ONCE] = {{0}};
+        for (const int64_t end = i + RUN; i < end; i += LANES)
+#pragma GCC unroll 3
+            for (int k = 0; k < count; k++)
+                run[k] += *(const lanes *)(a + i) * *(const lanes *)((const REAL *)others[k] + i);
+#pragma GCC unroll 3
+        for (int k = 0; k < count; k++)
 #pragma omp simd
+            for (int lane = 0; lane < LANES; lane++)
+                totals[k][lane] += run[k][lane];
+    }
+    for (int k = 0; k < count; k++) {
+        sums[k] = 0;
+        for (int64_t rest = i; rest < stretch.to; rest++)
+            sums[k] += (double)a[rest] * ((const REAL *)others[k])[rest];
         for (int lane = 0; lane < LANES; lane++)
-            lanes[lane] += (double)a[i + lane] * b[i + lane];
-    for (; i < stretch.to; i++)
-        sum += (double)a[i] * b[i];
-    for (int lane = 0; lane < LANES; lane++)
-        sum += lanes[lane];
-    return sum;
+            sums[k] += totals[k][lane];
+    }
+}
+
+MORPH_VECTORIZED static void NAMED(dots)(const REAL *a, const void *const *others, int count,
+                                         morph_stretch stretch, double *sums) {
+    int k = 0;
+    for (; k + MOST_AT_ONCE <= count; k += MOST_AT_ONCE)
+        NAMED(add_products)(a, others + k, MOST_AT_ONCE, stretch, sums + k);
+    for (; k < count; k++)
+        NAMED(add_products)(a, others + k, 1, stretch, sums + k);
 }
 
 #undef REAL

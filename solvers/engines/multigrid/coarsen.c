@@ -26,6 +26,7 @@ typedef struct {
     morph_level *fine, *coarse;
     morph_packer *packers;
     plane_sums *sums;
+    const float *mobility; /* NULL, unless the pieces are known and only their links are new */
 } coarsening;
 
 /* Turns the places of the parents of plane `z` into nodes of the coarse plane `coarse_z`. */
@@ -101,6 +102,7 @@ MORPH_VECTORIZED static void add_fine_plane(const coarsening *c, plane_sums *sum
     const morph_range nodes = fine->layout.plane[z][colour];
     const uint32_t *group = links->words[colour];
     const int32_t *parent = fine->parent, kept = c->coarse->layout.kept;
+    const float *mobility = c->mobility;
     crossing pending[PENDING + MORPH_LANES];
     int count = 0;
     for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES, group += *group) {
@@ -108,9 +110,9 @@ MORPH_VECTORIZED static void add_fine_plane(const coarsening *c, plane_sums *sum
         for (int lane = 0; lane < MORPH_LANES; lane++)
             local[lane] = parent[node + lane] +
                           (parent[node + lane] < kept ? sums->offset[0] : sums->offset[1]);
-        for (int lane = 0; lane < MORPH_LANES && node + lane < nodes.to; lane++)
+        for (int lane = 0; !mobility && lane < MORPH_LANES && node + lane < nodes.to; lane++)
             c->coarse->cell[parent[node + lane]] = fine->cell[node + lane] >> 1 & 0x7fff7fff;
-        for (int variant = 0; variant < fine->variants; variant++) {
+        for (int variant = 0; !mobility && variant < fine->variants; variant++) {
             const float *shunt = links->weights[group[1 + variant]].lane;
             bool any = false;
             for (int lane = 0; lane < MORPH_LANES; lane++)
@@ -121,6 +123,15 @@ MORPH_VECTORIZED static void add_fine_plane(const coarsening *c, plane_sums *sum
         for (const uint32_t *word = group + 1 + fine->variants; word < group + *group;) {
             morph_slot slot;
             word = morph_unpack_slot(word, links->weights, &slot);
+            float weighed[MORPH_LANES];
+            if (mobility) {
+#pragma omp simd
+                for (int lane = 0; lane < MORPH_LANES; lane++) {
+                    const float own = mobility[node + lane], far = mobility[slot.node[lane]];
+                    weighed[lane] = slot.weight[lane] * (2 * (own * far) / (own + far));
+                }
+                slot.weight = weighed;
+            }
             for (int lane = 0; lane < MORPH_LANES; lane++) {
                 const int32_t other = parent[slot.node[lane]];
                 pending[count] =
@@ -200,11 +211,11 @@ static morph_error *build_links(coarsening *c) {
     return morph_level_share(c->coarse, c->fine->layout.team, c->packers, own_planes);
 }
 
-static morph_error *sum_links(morph_level *fine, morph_level *coarse) {
+static morph_error *sum_links(morph_level *fine, const float *mobility, morph_level *coarse) {
     morph_pool scratch = {0};
     const int threads = coarse->layout.threads;
     const int64_t nodes = coarse->layout.largest_plane;
-    coarsening c = {fine, coarse, NULL, MORPH_NEW(&scratch, plane_sums, threads)};
+    coarsening c = {fine, coarse, NULL, MORPH_NEW(&scratch, plane_sums, threads), mobility};
     morph_error *error = morph_packers_start(coarse, &c.packers, &scratch);
     for (int thread = 0; !error && thread < threads; thread++) {
         plane_sums *sums = &c.sums[thread];
@@ -213,10 +224,10 @@ static morph_error *sum_links(morph_level *fine, morph_level *coarse) {
         sums->shunts = MORPH_NEW(&sums->pool, float, MORPH_MAX_VARIANTS *nodes);
         error = morph_pool_check(&sums->pool);
     }
-    if (!error) {
+    if (!error && !mobility)
         resolve_all_parents(&c);
+    if (!error)
         error = build_links(&c);
-    }
     for (int thread = 0; c.sums && thread < threads; thread++) {
         error = error ? error : morph_pool_check(&c.sums[thread].pool);
         morph_pool_release(&c.sums[thread].pool);
@@ -251,10 +262,16 @@ morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse) {
                     ? morph_level_spread(coarse)
                     : morph_layout_finish(&coarse->layout, &coarse->pool);
     if (!error)
-        error = sum_links(fine, coarse);
-    if (error)
-        return error;
-    morph_pool_free(&fine->pool, fine->cell);
-    fine->cell = NULL;
-    return NULL;
+        error = sum_links(fine, NULL, coarse);
+    return error;
+}
+
+morph_error *morph_level_reweigh(morph_level *fine, morph_level *coarse, const float *mobility,
+                                 morph_level *twin) {
+    *twin = (morph_level){coarse->layout, .variants = 1, .first_own_plane = coarse->first_own_plane,
+                          .contributed = {coarse->contributed[0], coarse->contributed[1]}};
+    morph_error *error = sum_links(fine, mobility, twin);
+    if (!error)
+        memcpy(twin->cell, coarse->cell, (size_t)coarse->layout.length * sizeof *twin->cell);
+    return error;
 }

@@ -6,7 +6,8 @@
 
 /* A coarse level of constant pieces is about twice too stiff, so its correction is enlarged. Below
  * 2, a level that is visited twice still gives a positive operator. */
-static const double OVERCORRECTION[] = {[MORPH_W_CYCLE] = 1.9, [MORPH_V_CYCLE] = 1.35};
+static const double OVERCORRECTION[] = {
+    [MORPH_W_CYCLE] = 1.9, [MORPH_V_CYCLE] = 1.35, [MORPH_SHORT_W_CYCLE] = 1.9};
 
 static void run(morph_task *task, pass p) {
     morph_layout_run(&p.level->layout, task, &p, NULL, 0);
@@ -59,6 +60,20 @@ static void hold_anchors(const morph_level *level, real *x) {
         x[node] = level->anchor[node] == node ? 0 : x[node];
 }
 
+/* Solves the level below `fine` for what has been restricted to it. */
+static void descend(const morph_multigrid *multigrid, const morph_level *fine, int variant) {
+    const morph_level *coarse = fine + 1;
+    for (int f = 0; f < FIELDS && fine->layout.team && !coarse->layout.team; f++)
+        morph_level_join(coarse, fine->layout.team, (real *)coarse->b + start_of(coarse, f),
+                         sizeof(real));
+    if (coarse->anchor)
+        drain_at_anchors(coarse, coarse->b);
+    cycle(multigrid, (pass){.level = coarse, .variant = variant, .b = coarse->b, .x = coarse->x},
+          false);
+    if (coarse->anchor)
+        hold_anchors(coarse, coarse->x);
+}
+
 /* On a second visit the eliminated nodes' residual counts too. It is only rounding, but of a field
  * that may stand far from 0. Left out, it would be a net source, which a narrow throat turns into a
  * still larger offset, and so on from visit to visit. */
@@ -67,14 +82,7 @@ static void correct(const morph_multigrid *multigrid, pass p, int visit) {
     p.colour = visit > 0 ? MORPH_ELIMINATED : MORPH_KEPT;
     p.out = coarse->b;
     run(restrict_residual, p);
-    for (int f = 0; f < FIELDS && p.level->layout.team && !coarse->layout.team; f++)
-        morph_level_join(coarse, p.level->layout.team, p.out + start_of(coarse, f), sizeof(real));
-    if (coarse->anchor)
-        drain_at_anchors(coarse, coarse->b);
-    cycle(multigrid, (pass){.level = coarse, .variant = p.variant, .b = coarse->b, .x = coarse->x},
-          false);
-    if (coarse->anchor)
-        hold_anchors(coarse, coarse->x);
+    descend(multigrid, p.level, p.variant);
     run(prolong, (pass){.level = p.level,
                         .b = coarse->x,
                         .x = p.x,

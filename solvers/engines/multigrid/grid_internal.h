@@ -59,6 +59,10 @@ typedef struct {
     int32_t at[3][MORPH_BATCH];                  /* the cell; at[2] counts over the whole team */
     int32_t neighbour[MORPH_FACES][MORPH_BATCH]; /* a node, or MORPH_NO_NODE */
     int32_t plane;                               /* in this slab */
+    /* With the neighbours: the nodes of the plane below, this one and the one above, at x + y
+     * `pitch`, and with a border of one cell. */
+    const int32_t *numbers[3];
+    int32_t pitch;
     morph_share share;
 } morph_batch;
 

@@ -185,10 +185,8 @@ MORPH_VECTORIZED static void smooth_kept(void *context, morph_share share) {
     share.sums[0] = settle(&sum);
 }
 
-/* Nodes of the first `colour` + 1 colours: `out`, on the next level, gets the sums of their
- * residuals. */
-MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share) {
-    const pass p = *(pass *)context;
+/* Zeroes the part of `out`, on the next level, that lies under these planes. */
+MORPH_INLINE void clear_below(pass p, morph_share share) {
     const morph_level *coarse = p.level + 1;
     const morph_range planes = {coarse->first_own_plane + share.planes.from / 2,
                                 coarse->first_own_plane + (share.planes.to + 1) / 2};
@@ -197,6 +195,14 @@ MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share)
         memset(p.out + start_of(coarse, i / MORPH_COLOURS) + span.from, 0,
                (size_t)(span.to - span.from) * sizeof(real));
     }
+}
+
+/* Nodes of the first `colour` + 1 colours: `out`, on the next level, gets the sums of their
+ * residuals. */
+MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share) {
+    const pass p = *(pass *)context;
+    const morph_level *coarse = p.level + 1;
+    clear_below(p, share);
     const int32_t *parent = p.level->parent;
     for (int colour = 0; colour <= p.colour; colour++)
         EACH_GROUP(g, p, share, colour) {
@@ -211,16 +217,19 @@ MORPH_VECTORIZED static void restrict_residual(void *context, morph_share share)
         }
 }
 
+MORPH_INLINE reals of_parents(const real *coarse, const int32_t *at) {
+    return (reals){coarse[at[0]], coarse[at[1]], coarse[at[2]], coarse[at[3]],
+                   coarse[at[4]], coarse[at[5]], coarse[at[6]], coarse[at[7]]};
+}
+
 /* Kept nodes: adds `factor` times their parents' values in `b`. */
 MORPH_VECTORIZED static void prolong(void *context, morph_share share) {
     const pass p = *(pass *)context;
     const morph_range span = morph_layout_span(&p.level->layout, share.planes, MORPH_KEPT);
     for (int32_t node = span.from; node < span.to; node += MORPH_LANES) {
-        const int32_t *at = p.level->parent + node;
         EACH_FIELD(f) {
-            const real *b = p.b + start_of(p.level + 1, f);
-            OF(p.x, f, node) += p.factor * (reals){b[at[0]], b[at[1]], b[at[2]], b[at[3]],
-                                                   b[at[4]], b[at[5]], b[at[6]], b[at[7]]};
+            OF(p.x, f, node) +=
+                p.factor * of_parents(p.b + start_of(p.level + 1, f), p.level->parent + node);
         }
     }
 }

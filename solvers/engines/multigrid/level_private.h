@@ -129,6 +129,10 @@ morph_error *morph_level_aggregate(morph_level *fine, morph_layout *coarse);
 
 morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse);
 
+/* Builds `twin` on the pieces of `coarse`, as in morph_multigrid_derive(). It takes their cells. */
+morph_error *morph_level_reweigh(morph_level *fine, morph_level *coarse, const float *mobility,
+                                 morph_level *twin);
+
 /* Chooses the level of a floating network on which its clusters are pinned, and their anchors. */
 morph_error *morph_multigrid_pin(morph_multigrid *multigrid);
 
@@ -145,6 +149,7 @@ void morph_level_join(const morph_level *level, const morph_team *team, void *ve
  * with the eliminated ones following them; its vectors have room for those as scratch. */
 typedef struct {
     void (*cycle)(morph_multigrid *multigrid, int variant, const void *b, void *x);
+    void (*cycle_coarse)(morph_multigrid *multigrid, const void *b, void *x);
     void (*apply)(morph_multigrid *multigrid, int variant, void *x, void *product);
     /* These two return the product of their vectors. `flows` gets the sums of weight x fall of x
      * along each axis, unless it is NULL. */

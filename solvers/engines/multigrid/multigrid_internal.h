@@ -24,10 +24,10 @@ typedef struct {
 } morph_conductances;
 
 typedef enum {
-    MORPH_W_CYCLE,        /* for transport across the box */
-    MORPH_V_CYCLE,        /* cheaper, where shunts to the walls keep the influence local: only the
-    small levels, which wide pores need, are visited twice */
-    MORPH_THREE_V_CYCLES, /* the same, with room for morph_multigrid_cycle_three() */
+    MORPH_W_CYCLE,       /* for transport across the box */
+    MORPH_V_CYCLE,       /* cheaper, where shunts to the walls keep the influence local: only the
+   small levels, which wide pores need, are visited twice */
+    MORPH_SHORT_W_CYCLE, /* between them: levels are visited twice only while they shrink well */
 } morph_cycle;
 
 typedef struct {
@@ -40,6 +40,8 @@ typedef struct {
     bool floating; /* there are no shunts, so each cluster's level is arbitrary */
     bool bounded;  /* morph_multigrid_bound() may be called, which takes 2 bytes a node more */
     bool cautious; /* coarse corrections are not enlarged: slower, and further from indefinite */
+    bool three;    /* morph_multigrid_cycle_three() may be called */
+    bool lending;  /* morph_multigrid_derive() may be called, once */
 } morph_network;
 
 typedef struct morph_multigrid morph_multigrid;
@@ -57,6 +59,16 @@ void morph_multigrid_cycle(morph_multigrid *multigrid, int variant, const void *
 /* The same for three vectors that follow each other, at less cost. Each takes its own variant, or
  * all the only one. */
 void morph_multigrid_cycle_three(morph_multigrid *multigrid, const float *b, float *x);
+
+/* A floating network with the links of `lender`, each times the harmonic mean of `mobility` at its
+ * ends. Only its coarse levels are built, the first on the pieces of the lender, which must outlive
+ * it. `mobility` is positive, and up to date in the copies of the neighbouring slabs. */
+morph_error *morph_multigrid_derive(morph_multigrid *lender, const float *mobility,
+                                    morph_multigrid **derived);
+
+/* The only cycle of such a network. `x` is even on each piece, so this lacks the finest scale; it
+ * is symmetric and not negative. The copies of the neighbouring slabs are left up to date. */
+void morph_multigrid_cycle_coarse(morph_multigrid *derived, const void *b, void *x);
 
 /* `product` gets the left-hand side for `x`. */
 void morph_multigrid_apply(morph_multigrid *multigrid, int variant, void *x, void *product);
@@ -95,10 +107,6 @@ typedef struct {
 MORPH_MUST_USE morph_error *morph_multigrid_solve(morph_multigrid *multigrid,
                                                   const morph_network_problem *problem, void *x,
                                                   morph_outcome *outcome);
-
-/* The same for just `goal.max_iterations` steps, unjudged: for a rough solution. */
-MORPH_MUST_USE morph_error *morph_multigrid_approach(morph_multigrid *multigrid,
-                                                     const morph_network_problem *problem, void *x);
 
 /* A true upper bound on residual.A^-1 residual: the dissipation of a flow that carries the residual
  * away to the shunts. The multigrid must be one that is `bounded`. */

@@ -110,19 +110,3 @@ morph_error *morph_multigrid_solve(morph_multigrid *multigrid, const morph_netwo
     morph_pool_release(&pool);
     return error;
 }
-
-morph_error *morph_multigrid_approach(morph_multigrid *multigrid,
-                                      const morph_network_problem *problem, void *x) {
-    morph_pool pool = {0};
-    solver s = {multigrid, problem, .x = x};
-    const morph_system system = pose(&s, &pool);
-    morph_krylov k = morph_krylov_create(&system, x, morph_vector(&s.space, &pool), &pool);
-    morph_error *error = morph_pool_check(&pool);
-    if (!error) {
-        settle(&s, k.residual, NULL);
-        morph_krylov_run(&k, (int)problem->goal.max_iterations);
-        settle(&s, k.residual, NULL);
-    }
-    morph_pool_release(&pool);
-    return error;
-}

@@ -52,6 +52,37 @@ static void apply(morph_multigrid *multigrid, int variant, void *x, void *produc
             (pass){multigrid->level, variant, colour, .x = x, .out = product, .factor = 1});
 }
 
+/* `out`, on the next level, gets the sums of `b`. */
+static void restrict_sources(void *context, morph_share share) {
+    const pass p = *(pass *)context;
+    const int32_t *parent = p.level->parent;
+    clear_below(p, share);
+    for (int32_t z = share.planes.from; z < share.planes.to; z++)
+        for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+            const morph_range nodes = p.level->layout.plane[z][colour];
+            for (int32_t node = nodes.from; node < nodes.to; node++)
+                p.out[parent[node]] += p.b[node];
+        }
+}
+
+/* `x` gets `factor` times the parents' values in `b`. */
+MORPH_VECTORIZED static void spread(void *context, morph_share share) {
+    const pass p = *(pass *)context;
+    for (int colour = 0; colour < MORPH_COLOURS; colour++) {
+        const morph_range span = morph_layout_span(&p.level->layout, share.planes, colour);
+        for (int32_t node = span.from; node < span.to; node += MORPH_LANES)
+            AT(p.x + node) = p.factor * of_parents(p.b, p.level->parent + node);
+    }
+}
+
+static void cycle_coarse(morph_multigrid *multigrid, const void *b, void *x) {
+    const morph_level *fine = multigrid->level, *coarse = fine + 1;
+    run(restrict_sources, (pass){fine, .b = b, .out = coarse->b});
+    descend(multigrid, fine, 0);
+    run(spread, (pass){fine, .b = coarse->x, .x = x, .factor = overcorrection(multigrid, coarse)});
+    morph_layout_exchange_all(&fine->layout, x, sizeof(real));
+}
+
 static double cycle_reduced(morph_multigrid *multigrid, int variant, const void *b, void *x) {
     return cycle(multigrid, (pass){multigrid->level, variant, .b = b, .x = x}, true);
 }

@@ -7,5 +7,5 @@ enum { FIELDS = 1 };
 
 #include "solvers/engines/multigrid/reduced_template.h"
 
-const morph_precision morph_single_precision = {cycle_from_zero, apply, cycle_reduced,
-                                                apply_reduced, settle_nodes};
+const morph_precision morph_single_precision = {cycle_from_zero, cycle_coarse,  apply,
+                                                cycle_reduced,   apply_reduced, settle_nodes};

@@ -73,11 +73,11 @@ MORPH_VECTORIZED static void locate(morph_batch *batch, const uint32_t *restrict
     }
 }
 
-static void find_neighbours(morph_batch *batch, const int32_t *below, const int32_t *here,
-                            const int32_t *above, int64_t pitch) {
-    const int count = batch->count;
+static void find_neighbours(morph_batch *batch) {
+    const int32_t *below = batch->numbers[0], *here = batch->numbers[1], *above = batch->numbers[2];
+    const int64_t count = batch->count, pitch = batch->pitch;
     for (int i = 0; i < count; i++) {
-        const int64_t at = (batch->at[1][i] + 1) * pitch + batch->at[0][i] + 1;
+        const int64_t at = batch->at[1][i] * pitch + batch->at[0][i];
         batch->neighbour[0][i] = here[at - 1];
         batch->neighbour[1][i] = here[at + 1];
         batch->neighbour[2][i] = here[at - pitch];
@@ -86,7 +86,7 @@ static void find_neighbours(morph_batch *batch, const int32_t *below, const int3
         batch->neighbour[5][i] = above[at];
     }
     for (int face = 0; face < MORPH_FACES; face++)
-        for (int i = count; i < morph_padded(count); i++)
+        for (int i = batch->count; i < morph_padded(batch->count); i++)
             batch->neighbour[face][i] = MORPH_NO_NODE;
 }
 
@@ -96,9 +96,12 @@ static void walk_chunk(void *context, morph_share share) {
     workspace *space = &w->spaces[share.thread];
     morph_batch *batch = space->batch;
     batch->share = share;
+    batch->pitch = layout->size[0] + 2;
     for (int32_t z = share.planes.from; z < share.planes.to; z++) {
         const numbered_plane *here = numbered(w, space, z);
         batch->plane = z;
+        for (int i = 0; i < 3 && w->walk->neighbours; i++)
+            batch->numbers[i] = numbered(w, space, z - 1 + i)->node + batch->pitch + 1;
         for (batch->colour = 0; batch->colour < MORPH_COLOURS; batch->colour++) {
             const morph_range nodes = layout->plane[z][batch->colour];
             for (batch->first = nodes.from; batch->first < nodes.to; batch->first += batch->count) {
@@ -107,8 +110,7 @@ static void walk_chunk(void *context, morph_share share) {
                 locate(batch, here->cell[batch->colour] + (batch->first - nodes.from),
                        layout->first_plane + z);
                 if (w->walk->neighbours)
-                    find_neighbours(batch, numbered(w, space, z - 1)->node, here->node,
-                                    numbered(w, space, z + 1)->node, layout->size[0] + 2);
+                    find_neighbours(batch);
                 w->walk->visit(w->walk->context, batch);
             }
         }
