@@ -11,11 +11,21 @@
 
 #include <math.h>
 
-/* In the scaling of the equations, the viscous operator is about VISCOUS times the Laplacian, and
- * the inverse of the Schur complement about LOCAL + CRAMPED / (open faces) + 1 / (div DARCY (psi +
- * FLOOR) grad), where the Laplacian of psi is -1. The values gave the fewest iterations on rock,
- * open fibres and media near percolation; the optimum is flat. */
-static const float VISCOUS = 3, LOCAL = 0.011f, CRAMPED = 0.055f, DARCY = 33, FLOOR = 0.05f;
+/* In the scaling of the equations, the viscous operator is about VISCOUS times the Laplacian. */
+static const float VISCOUS = 3;
+
+/* The inverse of the Schur complement is about local + cramped / (open faces) + 1 / (div darcy (psi
+ * + floor) grad), where the Laplacian of psi is -1. The values gave the fewest iterations on rock,
+ * open fibres and media near percolation; the optimum is flat. The quick form has no Darcy law at
+ * the finest scale, and `cramped` stands in for it. */
+typedef struct {
+    float local, cramped, darcy, floor;
+} schur_model;
+static const schur_model QUICK = {0.011f, 0.055f, 33, 0.05f}, THOROUGH = {1.0f / 75, 0, 48, 0.3f};
+
+static schur_model model_of(const morph_stokes *stokes) {
+    return stokes->thorough ? THOROUGH : QUICK;
+}
 
 /* The first guess of the velocity is this many times psi. It would be 4 with no pressure to resist.
  */
@@ -84,10 +94,23 @@ static void *push(const morph_stokes *stokes, void *x) {
     return velocity;
 }
 
-/* A rough psi may dip below that of a voxel with a wall on every side. */
+static void describe_darcy(const void *context, const morph_batch *batch,
+                           morph_conductances *conductances) {
+    const float *mobility = context, *own = mobility + batch->first;
+    for (int face = 0; face < MORPH_FACES; face++)
+        for (int i = 0, count = batch->count; i < count; i++) {
+            const int32_t node = batch->neighbour[face][i];
+            const float other = mobility[node & ~(node >> 31)];
+            conductances->link[face][i] *= 2 * (own[i] * other) / (own[i] + other);
+        }
+}
+
 static morph_error *create_darcy(morph_stokes *stokes, const void *velocity) {
     const morph_layout *layout = &stokes->grid.layout;
-    const float least = 1.0f / 12;
+    const schur_model model = model_of(stokes);
+    /* A rough psi may dip below that of a voxel with a wall on every side. */
+    const float least = 1.0f / 12, factor = model.darcy / (stokes->thorough ? 1 : VISCOUS);
+    const bool wide = stokes->wide;
     morph_pool pool = {0};
     float *mobility = MORPH_NEW(&pool, float, layout->length);
     if (!mobility)
@@ -95,12 +118,20 @@ static morph_error *create_darcy(morph_stokes *stokes, const void *velocity) {
 #pragma omp parallel for if (layout->threads > 1)
     for (int32_t i = 0; i < layout->length; i++) {
         const float psi =
-            (stokes->wide ? (float)((const double *)velocity)[i] : ((const float *)velocity)[i]) /
-            START;
-        mobility[i] = DARCY / VISCOUS * ((psi > least ? psi : least) + FLOOR);
+            (wide ? (float)((const double *)velocity)[i] : ((const float *)velocity)[i]) / START;
+        mobility[i] = factor * ((psi > least ? psi : least) + model.floor);
     }
     morph_layout_exchange_all(layout, mobility, sizeof *mobility);
-    morph_error *error = morph_multigrid_derive(stokes->viscous, mobility, &stokes->darcy);
+    const morph_network whole = {describe_darcy,
+                                 mobility,
+                                 1,
+                                 MORPH_W_CYCLE,
+                                 wide,
+                                 .floating = true,
+                                 .cautious = stokes->cautious};
+    morph_error *error = stokes->thorough
+                             ? morph_multigrid_create(&stokes->grid, &whole, &stokes->darcy)
+                             : morph_multigrid_derive(stokes->viscous, mobility, &stokes->darcy);
     morph_pool_release(&pool);
     return error;
 }
@@ -118,7 +149,7 @@ static morph_error *create_viscous(morph_stokes *stokes) {
         &stokes->grid,
         &(morph_network){describe_viscous, stokes, alike ? 1 : 3, MORPH_SHORT_W_CYCLE,
                          .wide = stokes->wide, .cautious = stokes->cautious,
-                         .three = cycles_three_at_once(stokes), .lending = true},
+                         .three = cycles_three_at_once(stokes), .lending = !stokes->thorough},
         &stokes->viscous);
 }
 
@@ -134,10 +165,15 @@ morph_error *morph_stokes_prepare_preconditioner(morph_stokes *stokes, void *x) 
 void morph_stokes_correct_pressure(morph_stokes *stokes, const void *residual, void *decoupled,
                                    void *correction) {
     const size_t pressures = MORPH_PRESSURE * bytes_of_part(stokes);
-    morph_multigrid_cycle_coarse(stokes->darcy, (const char *)residual + pressures, correction);
+    const char *mass = (const char *)residual + pressures;
+    const schur_model model = model_of(stokes);
+    if (stokes->thorough)
+        morph_multigrid_cycle(stokes->darcy, 0, mass, correction);
+    else
+        morph_multigrid_cycle_coarse(stokes->darcy, mass, correction);
     morph_stokes_operator_of(stokes)->correct_pressure(
         stokes, &(morph_pressure_step){residual, correction, (char *)correction + pressures,
-                                       decoupled, LOCAL, CRAMPED});
+                                       decoupled, model.local, model.cramped});
 }
 
 void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, void *correction) {
@@ -151,8 +187,8 @@ void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, v
                                   (char *)correction + axis * part);
 }
 
-/* The pressure gets LOCAL at least, and a velocity about as much as one sweep of the smoother gives
- * it. That is more, unless a wall is much nearer than half a voxel. */
+/* The pressure gets `local` at least, and a velocity about as much as one sweep of the smoother
+ * gives it. That is more, unless a wall is much nearer than half a voxel. */
 double morph_stokes_least_response(const morph_stokes *stokes) {
-    return LOCAL / (stokes->options->solve.walls.field ? 20 : 2);
+    return model_of(stokes).local / (stokes->options->solve.walls.field ? 20 : 2);
 }

@@ -31,6 +31,9 @@ static const double WALL_MARGIN = 2;
  * been up to 1.3 times the root of the energy's error. */
 static const double IMBALANCE = 10;
 
+/* The means are taken from floats, and are no better than this however small the residual. */
+static const double ROUNDING = 8 * FLT_EPSILON;
+
 /* Mixing is given up if so many steps have hardly lowered the residual. */
 enum { PATIENCE = 5 };
 
@@ -184,7 +187,8 @@ void morph_stokes_stop_solving(morph_stokes *stokes) {
 }
 
 /* Mixing takes half the steps. MINRES is sure to make progress. */
-static morph_system pose(solver *s, bool quick) {
+static morph_system pose(solver *s) {
+    const bool quick = !s->stokes->thorough;
     return (morph_system){quick ? &morph_mixing : &morph_minres,
                           &s->stokes->space,
                           s,
@@ -195,7 +199,7 @@ static morph_system pose(solver *s, bool quick) {
                           .decouple = correct_pressure};
 }
 
-static morph_error *attempt(solver *s, bool quick, double tolerance, morph_outcome *outcome,
+static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
                             morph_convergence *convergence) {
     morph_stokes *stokes = s->stokes;
     morph_error *error = stokes->viscous ? NULL : set_up(stokes);
@@ -207,15 +211,15 @@ static morph_error *attempt(solver *s, bool quick, double tolerance, morph_outco
         &stokes->options->solve, stokes->for_field ? tolerance * tolerance : tolerance,
         convergence->iterations, morph_stage_along(stokes->box.axis));
     goal.caution = morph_caution_for(stokes->grid.layout.nodes);
-    goal.patience = quick ? PATIENCE : 0;
+    goal.patience = stokes->thorough ? 0 : PATIENCE;
     error = morph_pool_check(&pool);
     if (!error) {
         morph_vector_clear(&stokes->space, s->solution);
         error = morph_stokes_prepare_preconditioner(stokes, s->solution);
     }
     if (!error) {
-        const morph_system system = pose(s, quick);
-        if (!quick)
+        const morph_system system = pose(s);
+        if (stokes->thorough)
             morph_vector_clear(&stokes->space, s->solution);
         error = morph_iterate(&system, &(morph_judge){s, refresh, .measure = measure}, &goal,
                               s->solution, outcome);
@@ -225,6 +229,7 @@ static morph_error *attempt(solver *s, bool quick, double tolerance, morph_outco
         find_means(s);
     }
     morph_pool_release(&pool);
+    outcome->convergence.error = fmax(outcome->convergence.error, fmin(ROUNDING, tolerance));
     outcome->convergence.iterations += convergence->iterations;
     *convergence = outcome->convergence;
     morph_require_physics(is_physical(s, outcome->energy_error), convergence);
@@ -240,12 +245,14 @@ double morph_stokes_memory(const morph_stokes *stokes) {
     const double vector =
         (double)stokes->grid.layout.length * (MORPH_UNKNOWNS - stokes->flat) * sizeof(float);
     const double fields = morph_solve_field_memory(&stokes->options->solve, stokes->labels);
+    const double viscous = morph_multigrid_memory(&stokes->grid, 0.1, stokes->wide);
     const double walls = stokes->options->solve.walls.field || stokes->options->slip
                              ? 8.0 * sizeof(float) * stokes->grid.layout.length
                              : 0;
     return vector + fmax((stokes->wide ? 12 : 5) * vector, fields) + walls +
            morph_links_memory(&stokes->grid) +
-           (1 + DARCY_SHARE) * morph_multigrid_memory(&stokes->grid, 0.1, stokes->wide);
+           (stokes->thorough ? viscous + morph_multigrid_memory(&stokes->grid, 1, stokes->wide)
+                             : (1 + DARCY_SHARE) * viscous);
 }
 
 static void note_errors(const solver *s, const morph_outcome *outcome, morph_stokes_run *run) {
@@ -267,16 +274,16 @@ morph_error *morph_stokes_solve(morph_stokes *stokes, double tolerance, const do
     const morph_solve_options *options = &stokes->options->solve;
     solver s = {.stokes = stokes, .across = across};
     morph_outcome outcome = {0};
-    morph_error *error = attempt(&s, true, tolerance, &outcome, convergence);
-    if (!error && morph_is_worth_retrying(*convergence))
-        error = attempt(&s, false, tolerance, &outcome, convergence);
+    morph_error *error = attempt(&s, tolerance, &outcome, convergence);
     while (!error && morph_is_worth_retrying(*convergence) && !stokes->cautious) {
         morph_stokes_stop_solving(stokes);
         morph_stokes wider = *stokes;
         wider.wide = true;
-        morph_choose_safer_means(options, morph_stokes_memory(&wider), &stokes->wide,
-                                 &stokes->cautious);
-        error = attempt(&s, false, tolerance, &outcome, convergence);
+        if (stokes->thorough)
+            morph_choose_safer_means(options, morph_stokes_memory(&wider), &stokes->wide,
+                                     &stokes->cautious);
+        stokes->thorough = true;
+        error = attempt(&s, tolerance, &outcome, convergence);
     }
     *run = (morph_stokes_run){.means = s.means};
     if (!error && options->walls.field)

@@ -49,6 +49,7 @@ typedef struct {
     morph_flow_regions regions;
     morph_pool pool;
     /* The rest is the steady solver's, and goes with `solving`. */
+    bool thorough;       /* MINRES, not mixing */
     bool wide, cautious; /* as in morph_network */
     morph_space space;
     morph_links links;

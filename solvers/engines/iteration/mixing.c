@@ -59,7 +59,7 @@ static void mix(morph_krylov *k) {
     const double way = k->remaining - 2 * s->with_mixed + s->square + lean * s->with_change;
     const double towards = (s->square - s->with_mixed) / way, onwards = towards * lean;
     const double gain = towards * towards * way;
-    if (!(way > 0 && gain < s->square)) {
+    if (!(way > 0 && gain < 2 * s->square)) {
         morph_vector_update(
             k->system->space,
             (morph_combination[]){{s->mixed, 0, {s->z}, {1}}, {k->x, 1, {s->z}, {DAMPING}}}, 2);
@@ -74,8 +74,8 @@ static void mix(morph_krylov *k) {
                               {s->move, onwards, {s->z}, {DAMPING * towards}},
                               {k->x, 1, {s->move}, {1}}},
         4);
-    s->square -= gain;
-    s->change_square = gain;
+    s->square = fmax(s->square - gain, 0);
+    s->change_square = s->square > 0 ? gain : 0;
 }
 
 static double least_eigenvalue(const state *s, double square) {
