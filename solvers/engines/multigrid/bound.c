@@ -16,7 +16,12 @@ typedef float floats __attribute__((vector_size(MORPH_LANES * sizeof(float)), al
 typedef double doubles __attribute__((vector_size(MORPH_LANES * sizeof(double)), aligned(8)));
 typedef int32_t integers __attribute__((vector_size(MORPH_LANES * sizeof(int32_t)), aligned(4)));
 
-enum { SIZE = MORPH_LARGEST_SOLVED };
+/* A link within an aggregate leads to a node of rank below the `reach`. On a finest level of two
+ * colours that is one of the four eliminated nodes of a block. */
+enum { SIZE = MORPH_LARGEST_SOLVED, FULL_REACH = SIZE - 1, BLOCK_REACH = 4 };
+
+/* Until its aggregate is solved, the drop along a link within it is this NaN plus the far rank. */
+enum { PENDING = 0x7fc00000 };
 
 /* The aggregates of a group of coarse nodes, one in each lane. Entry (a, b) is the weight between
  * two of their nodes, and (a, a) what is left over at one. */
@@ -67,6 +72,15 @@ MORPH_INLINE bool any(integers flags) {
     uint64_t parts[4];
     memcpy(parts, &flags, sizeof parts);
     return (parts[0] | parts[1] | parts[2] | parts[3]) != 0;
+}
+
+/* As bits. */
+MORPH_INLINE unsigned lanes_of(integers flags) {
+    uint64_t parts[4];
+    flags &= (integers){1, 2, 4, 8, 16, 32, 64, 128};
+    memcpy(parts, &flags, sizeof parts);
+    const uint64_t pairs = parts[0] | parts[1] | parts[2] | parts[3];
+    return (unsigned)(pairs | pairs >> 32);
 }
 
 MORPH_INLINE doubles widen(floats values) {
@@ -165,7 +179,7 @@ MORPH_INLINE double drop_within(const morph_routing *routing, int32_t a, int32_t
 }
 
 /* The drop along a link is set on the level at which its ends first share an aggregate. */
-static double drop_between(const morph_routing *routing, int32_t a, int32_t b) {
+MORPH_INLINE double drop_between(const morph_routing *routing, int32_t a, int32_t b) {
     for (; routing->level->parent[a] != routing->level->parent[b]; routing++) {
         a = routing->level->parent[a];
         b = routing->level->parent[b];
@@ -180,10 +194,12 @@ MORPH_INLINE floats drops_across(const morph_routing *coarse, const uint32_t *sl
 #define DROP(lane) table[(int64_t)MORPH_FACES * own[lane]]
     floats drop = where(leave, (floats)BY_LANE(DROP));
     const integers unknown = (0x7f800000 - ((integers)drop & INT32_MAX)) >> 31;
-    if (any(unknown))
-        EACH_LANE (lane)
-            if (unknown[lane])
-                drop[lane] = (float)drop_between(coarse, own[lane], other[lane]);
+    for (unsigned left = any(unknown) ? lanes_of(unknown) : 0; left; left &= left - 1) {
+        const int lane = __builtin_ctz(left);
+        const floats found = (floats){0} + (float)drop_between(coarse, own[lane], other[lane]);
+        const integers here = equal((integers){0, 1, 2, 3, 4, 5, 6, 7}, (integers){0} + lane);
+        drop = (floats)((integers)where(here, found) | (integers)where(~here, drop));
+    }
     return drop;
 }
 
@@ -192,15 +208,26 @@ MORPH_INLINE uint32_t place_of(const coarse_plane *plane, int32_t aggregate) {
     return (uint32_t)(aggregate - plane->first[aggregate >= plane->kept_end]);
 }
 
+/* Notes the drop through a face, from a slot's links that stay within their aggregates and those that
+ * leave. A second link through the same face makes it all ones, a NaN. */
+MORPH_INLINE void note_drops(const uint32_t *slot, integers stay, integers leave, integers rank, floats drop,
+                             integers through[MORPH_FACES], integers seen[MORPH_FACES]) {
+    const uint32_t face = slot[1] >> 1 & 7;
+    through[face] |= (integers)drop | (stay & (PENDING + rank)) | (seen[face] & (stay | leave));
+    seen[face] |= stay | leave;
+}
+
 /* Takes the flows through a group's shunts and its links to other aggregates off its sources, and
  * enters the rest in the plane. Returns what those flows dissipate. A link is entered from its end
  * of higher rank, which is always a `kept` node. */
-MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, const coarse_plane *plane) {
+MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach, const coarse_plane *plane) {
     const morph_routing *fine = s->routing, *coarse = fine + 1;
+    const bool hands_down = reach == FULL_REACH && fine->ground;
     const int32_t *own = fine->level->parent + g.node;
     floats left, ground, row[SIZE] = {{0}};
+    integers through[MORPH_FACES] = {{0}}, seen[MORPH_FACES] = {{0}};
     const floats shunt = drain(s, g, &left, &ground);
-    if (any((integers)shunt) || fine->ground) {
+    if (any((integers)shunt) || hands_down) {
 #define GROUND(lane) coarse->ground[own[lane]]
         const floats inherited = BY_LANE(GROUND);
         left -= shunt * inherited;
@@ -212,44 +239,47 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, const coarse
         const integers other = far_parents(fine->level, slot);
         const integers stay = equal(other, *(const integers *)own) & positive(weight),
                        leave = ~stay & positive(weight);
-        if (kept && any(stay)) {
-            const integers rank = far_ranks(fine, slot);
-            UNROLLED for (int a = 0; a < SIZE - 1; a++) row[a] +=
-                where(equal(rank, (integers){0} + a), where(stay, weight));
-        }
-        if (any(leave)) {
-            const floats drop = drops_across(coarse, slot, own, other, leave);
-            left -= weight * drop;
-            dissipation += weight * drop * drop / 2;
-        }
+        const integers rank = kept || hands_down ? far_ranks(fine, slot) : (integers){0};
+        UNROLLED for (int a = 0; kept && a < reach; a++) row[a] +=
+            where(equal(rank, (integers){0} + a), where(stay, weight));
+        const floats drop = drops_across(coarse, slot, own, other, leave);
+        left -= weight * drop;
+        dissipation += weight * drop * drop / 2;
+        if (hands_down)
+            note_drops(slot, stay, leave, rank, drop, through, seen);
     }
     EACH_NODE (lane, g) {
         const uint32_t place = place_of(plane, own[lane]), b = fine->rank[g.node + lane] % SIZE;
         float *entry = (float *)plane->group[place / MORPH_LANES].entry[b] + place % MORPH_LANES;
-        UNROLLED for (int a = 0; kept && a < SIZE - 1; a++) entry[a * MORPH_LANES] = row[a][lane];
+        __builtin_prefetch((const char *)(entry + (kept ? 0 : b * MORPH_LANES)) + 3 * sizeof(aggregates));
+        UNROLLED for (int a = 0; kept && a < reach; a++) entry[a * MORPH_LANES] = row[a][lane];
         entry[b * MORPH_LANES] = left[lane];
     }
-    if (fine->ground) {
+    if (hands_down) {
         *(floats *)(fine->ground + g.node) = ground;
         *(doubles *)(fine->potential + g.node) = widen(left);
+        EACH_LANE (lane)
+            UNROLLED for (int face = 0; face < MORPH_FACES; face++)
+                fine->drop[g.node + lane][face] = ((floats)through[face])[lane];
     }
     return dissipation;
 }
 
 /* Removes the nodes one by one, each a star of links that becomes a mesh. That only adds weights,
  * so no contrast harms it. Returns the dissipation, and leaves the potentials, or else zeros. */
-MORPH_INLINE doubles even_out(aggregates *all, bool with_potentials) {
+MORPH_INLINE doubles even_out(aggregates *all, int reach, bool with_potentials) {
     doubles entry[SIZE][SIZE], dissipation = {0};
-    UNROLLED for (int b = 0; b < SIZE; b++) UNROLLED for (int a = 0; a <= b; a++) {
+    UNROLLED for (int b = 0; b < SIZE; b++) UNROLLED for (int a = 0; a <= b; a++) if (a < reach || a == b) {
         entry[b][a] = widen(all->entry[b][a]);
         all->entry[b][a] = (floats){0};
     }
     UNROLLED for (int b = SIZE - 1; b > 0; b--) {
+        const int rays = b < reach ? b : reach;
         doubles degree = (doubles){0} + DBL_MIN, *star = entry[b];
-        UNROLLED for (int a = 0; a < b; a++) degree += star[a];
+        UNROLLED for (int a = 0; a < rays; a++) degree += star[a];
         const doubles resistance = 1 / degree, left = star[b];
         dissipation += left * (star[b] *= resistance);
-        UNROLLED for (int a = b - 1; a >= 0; a--) {
+        UNROLLED for (int a = rays - 1; a >= 0; a--) {
             const doubles share = star[a] *= resistance;
             entry[a][a] += share * left;
             UNROLLED for (int c = 0; c < a; c++) entry[a][c] += share * star[c];
@@ -263,18 +293,27 @@ MORPH_INLINE doubles even_out(aggregates *all, bool with_potentials) {
     return dissipation;
 }
 
-/* Returns how many nodes lie in aggregates that are too large to have been solved. */
+/* Also fills in the pending drops. Returns how many nodes lie in aggregates that are too large to
+ * have been solved. */
 static int64_t keep_potentials(const morph_routing *fine, morph_range planes,
                                const coarse_plane *plane) {
     int64_t unsolved = 0;
     EACH_GROUP(g, fine->level, planes) EACH_NODE (lane, g) {
         const int32_t node = g.node + lane;
-        const uint32_t place = place_of(plane, fine->level->parent[node]);
-        if (morph_is_in_large_aggregate(fine, node))
+        if (morph_is_in_large_aggregate(fine, node)) {
             unsolved++;
-        else
-            fine->potential[node] =
-                plane->group[place / MORPH_LANES].potential[fine->rank[node]][place % MORPH_LANES];
+            continue;
+        }
+        const uint32_t place = place_of(plane, fine->level->parent[node]);
+        const double *potential = (const double *)plane->group[place / MORPH_LANES].potential + place % MORPH_LANES;
+        const double own = fine->potential[node] = potential[fine->rank[node] * MORPH_LANES];
+        UNROLLED for (int face = 0; face < MORPH_FACES; face++) {
+            uint32_t bits, found;
+            memcpy(&bits, &fine->drop[node][face], sizeof bits);
+            memcpy(&found, &(float){(float)(own - potential[bits % SIZE * MORPH_LANES])}, sizeof found);
+            bits ^= (bits ^ found) & -(uint32_t)(bits - PENDING < SIZE);
+            memcpy(&fine->drop[node][face], &bits, sizeof bits);
+        }
     }
     return unsolved;
 }
@@ -282,10 +321,10 @@ static int64_t keep_potentials(const morph_routing *fine, morph_range planes,
 enum { DISSIPATION, UNSOLVED, SUMS };
 
 /* The dissipation is only right on the finest level, where every aggregate is solved. */
-MORPH_VECTORIZED static void pass_down(void *context, morph_share share) {
-    const stage *s = context;
+MORPH_INLINE void pass_down_within(int reach, const stage *s, morph_share share) {
     const morph_routing *fine = s->routing;
     const morph_level *coarse = fine[1].level;
+    const bool hands_down = reach == FULL_REACH && fine->potential;
     doubles across = {0}, within = {0};
     for (int32_t pair = share.planes.from; pair < share.planes.to; pair += 2) {
         const morph_range planes = {pair, pair + 2 < share.planes.to ? pair + 2 : share.planes.to};
@@ -295,17 +334,25 @@ MORPH_VECTORIZED static void pass_down(void *context, morph_share share) {
             s->of_thread[share.thread], {nodes[0].from, nodes[1].from - kept}, nodes[0].to};
         const int32_t groups = (morph_padded(nodes[1].to) - plane.first[1]) / MORPH_LANES;
         EACH_GROUP(g, fine->level, planes)
-        across += widen(colour == MORPH_KEPT ? enter_group(s, g, true, &plane)
-                                             : enter_group(s, g, false, &plane));
+        across += widen(colour == MORPH_KEPT ? enter_group(s, g, true, reach, &plane)
+                                             : enter_group(s, g, false, reach, &plane));
         for (int32_t i = 0; i < groups; i++)
-            within += even_out(&plane.group[i], fine->potential != NULL);
-        if (!fine->potential)
+            within += even_out(&plane.group[i], reach, hands_down);
+        if (!hands_down)
             continue;
         share.sums[UNSOLVED] += (double)keep_potentials(fine, planes, &plane);
         memset(plane.group, 0, (size_t)groups * sizeof *plane.group);
     }
     EACH_LANE (lane)
         share.sums[DISSIPATION] += across[lane] + within[lane];
+}
+
+MORPH_VECTORIZED static void pass_down(void *context, morph_share share) {
+    pass_down_within(FULL_REACH, context, share);
+}
+
+MORPH_VECTORIZED static void pass_down_blocks(void *context, morph_share share) {
+    pass_down_within(BLOCK_REACH, context, share);
 }
 
 /* On the last level each node drains all of its source, or floats and has none but rounding. */
@@ -321,38 +368,6 @@ static void drain_last(void *context, morph_share share) {
     }
 }
 
-MORPH_VECTORIZED static void tabulate_drops(void *context, morph_share share) {
-    const stage *s = context;
-    const morph_routing *routing = s->routing;
-    const morph_level *level = routing->level;
-    EACH_GROUP(g, level, share.planes) {
-        const int32_t *own = level->parent + g.node;
-        floats through[MORPH_FACES] = {{0}};
-        integers seen[MORPH_FACES] = {{0}};
-        EACH_SLOT(slot, level, g) {
-            const uint32_t face = slot[1] >> 1 & 7;
-            const integers other = far_parents(level, slot),
-                           linked = positive(weights_of(level, g, slot[1] >> 4)),
-                           stay = equal(other, *(const integers *)own) & linked;
-            floats drop = drops_across(routing + 1, slot, own, other, linked & ~stay);
-            if (any(stay))
-                EACH_LANE (lane)
-                    if (stay[lane])
-                        drop[lane] = (float)drop_within(
-                            routing, g.node + lane,
-                            (int32_t)slot[0] +
-                                (slot[1] & 1 ? morph_slot_offset(slot[2], lane) : lane));
-            /* All ones is a NaN. */
-            through[face] =
-                (floats)((integers)through[face] | (integers)drop | (seen[face] & linked));
-            seen[face] |= linked;
-        }
-        EACH_LANE (lane)
-            UNROLLED for (int face = 0; face < MORPH_FACES; face++)
-                routing->drop[g.node + lane][face] = through[face][lane];
-    }
-}
-
 static morph_error *descend(stage *s, morph_pool *pool, double *dissipation) {
     const morph_layout *layout = &s->routing->level->layout;
     morph_pool scratch = {0};
@@ -363,12 +378,10 @@ static morph_error *descend(stage *s, morph_pool *pool, double *dissipation) {
     double sums[SUMS] = {0};
     morph_error *error = morph_pool_check(&scratch);
     if (!error)
-        morph_layout_run(layout, pass_down, s, sums, SUMS);
+        morph_layout_run(layout, !s->routing->drop && s->routing->level->two_coloured ? pass_down_blocks : pass_down, s, sums, SUMS);
     morph_pool_release(&scratch);
     if (!error && sums[UNSOLVED] > 0)
         error = morph_route_along_trees(s->routing, pool);
-    if (!error && s->routing->drop)
-        morph_layout_run(layout, tabulate_drops, s, NULL, 0);
     *dissipation = sums[DISSIPATION];
     return error;
 }

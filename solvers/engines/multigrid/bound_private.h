@@ -20,7 +20,7 @@ typedef struct {
     float *source, *ground;     /* the latter is the drop across each node's shunt */
     double *potential;          /* within its aggregate */
     int32_t *tree;              /* NULL, or in a large aggregate the next node towards its root */
-    float (*drop)[MORPH_FACES]; /* through each face; NaN where it has several neighbours */
+    float (*drop)[MORPH_FACES]; /* through each face; NaN where it must be traced link by link */
 } morph_routing;
 
 static inline bool morph_is_in_large_aggregate(const morph_routing *routing, int32_t node) {
