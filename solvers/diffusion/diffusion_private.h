@@ -3,6 +3,7 @@
 #ifndef MORPH_DIFFUSION_DIFFUSION_PRIVATE_H
 #define MORPH_DIFFUSION_DIFFUSION_PRIVATE_H
 
+#include "libmorph/core/simd.h"
 #include "solvers/diffusion/diffusion.h"
 #include "solvers/engines/multigrid/multigrid_internal.h"
 #include "solvers/engines/voxel/solve_internal.h"
@@ -58,6 +59,14 @@ void morph_conductor_release(morph_conductor *conductor);
 /* The conductances through one face of a batch's nodes: to the neighbour, else 0. */
 void morph_conductor_links(const morph_conductor *conductor, const morph_batch *batch, int face,
                            float *links);
+
+/* A vector pass that spares most batches the search for their nodes in one layer. */
+MORPH_INLINE bool morph_batch_touches(const morph_batch *batch, int axis, int32_t layer) {
+    int found = 0;
+    for (int i = 0, count = batch->count; i < count; i++)
+        found |= batch->at[axis][i] == layer;
+    return found;
+}
 
 /* The conductance from a node to a fixed face, half a voxel away. */
 static inline float morph_conductor_to_face(const morph_conductor *conductor, int32_t node) {

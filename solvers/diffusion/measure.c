@@ -25,7 +25,7 @@ MORPH_INLINE void find_falls(const morph_conductor *c, const morph_batch *batch,
         return;
     const int32_t edge = face % 2 ? morph_grid_extent(&c->grid, c->axis) - 1 : 0,
                   *at = batch->at[c->axis];
-    for (int i = 0; i < count; i++) {
+    for (int i = 0, end = morph_batch_touches(batch, c->axis, edge) ? count : 0; i < end; i++) {
         if (at[i] != edge)
             continue;
         if (c->periodic) {
@@ -59,7 +59,8 @@ MORPH_VECTORIZED static void measure_batch(void *context, const morph_batch *bat
         sums[FLUX + axis] += c->periodic ? flux : flux - outflow / 2;
         sums[OUTFLOW] += outflow;
     }
-    for (int i = 0; i < count && !c->periodic; i++)
+    for (int i = 0, end = !c->periodic && morph_batch_touches(batch, c->axis, 0) ? count : 0;
+         i < end; i++)
         if (batch->at[c->axis][i] == 0) {
             const double rise = 1 - morph_conductor_potential(c, batch->first + i);
             const double flow = morph_conductor_to_face(c, batch->first + i) * rise;

@@ -6,8 +6,8 @@ typedef struct {
     int variant[3]; /* by grid axis; -1 where it is not solved */
 } description;
 
-static void describe(const void *context, const morph_batch *batch,
-                     morph_conductances *conductances) {
+MORPH_VECTORIZED static void describe(const void *context, const morph_batch *batch,
+                                      morph_conductances *conductances) {
     const description *d = context;
     const morph_conductor *c = d->conductor;
     for (int face = 0; face < MORPH_FACES; face++) {
@@ -17,7 +17,8 @@ static void describe(const void *context, const morph_batch *batch,
         if (c->periodic || d->variant[axis] < 0)
             continue;
         const int32_t edge = face % 2 ? extent - 1 : 0, *at = batch->at[axis];
-        for (int i = 0, count = batch->count; i < count; i++)
+        for (int i = 0, count = morph_batch_touches(batch, axis, edge) ? batch->count : 0;
+             i < count; i++)
             if (at[i] == edge)
                 conductances->shunt[d->variant[axis]][i] +=
                     morph_conductor_to_face(c, batch->first + i);
@@ -43,9 +44,8 @@ morph_error *morph_conductor_multigrid(const morph_conductor *c, const bool perc
 }
 
 /* A straight ramp; but a cluster that touches at most one fixed face is at its value already. */
-static void guess_run(morph_conductor *c, const morph_run *run, int32_t y, int32_t z,
-                      int32_t next[MORPH_COLOURS]) {
-    const morph_row_colouring colours = morph_layout_colouring(&c->grid.layout, y, z);
+static void guess_run(morph_conductor *c, const morph_run *run, morph_row_colouring colours,
+                      int32_t y, int32_t z, int32_t next[MORPH_COLOURS]) {
     const int touched =
         c->periodic ? 3 : c->clusters[run->cluster].faces >> 2 * c->grid.axis[c->axis] & 3;
     const double slope = touched == 3 ? -1.0 / morph_grid_extent(&c->grid, c->axis) : 0;
@@ -70,8 +70,9 @@ static void guess(void *context, morph_share share) {
         int32_t next[MORPH_COLOURS] = {layout->plane[z][0].from, layout->plane[z][1].from};
         for (int32_t y = 0; y < layout->size[1]; y++) {
             const morph_grid_row *row = morph_grid_row_at(&c->grid, y, z);
+            const morph_row_colouring colours = morph_layout_colouring(layout, y, z);
             for (int32_t run = row->first_run; run < row[1].first_run; run++)
-                guess_run(c, &c->grid.runs[run], y, z, next);
+                guess_run(c, &c->grid.runs[run], colours, y, z, next);
         }
     }
 }
@@ -92,6 +93,8 @@ static void list_sources(void *context, const morph_batch *batch) {
         const int face = 2 * c->axis + side;
         const int32_t edge = side ? morph_grid_extent(&c->grid, c->axis) - 1 : 0,
                       *at = batch->at[c->axis];
+        if (!morph_batch_touches(batch, c->axis, edge))
+            continue;
         if (c->periodic)
             morph_conductor_links(c, batch, face, link);
         for (int i = 0, count = batch->count; i < count; i++)

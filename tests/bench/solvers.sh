@@ -41,6 +41,25 @@ test_diffusion_in_berea() {
     beside_taufactor
 }
 
+# The peer times itself, so that its imports do not count.
+test_diffusion_in_berea_beside_pyamg() {
+    need_data
+    need_python pyamg pynrrd
+    berea 100:300
+    local truth total solving
+    truth=$(lbm-diffuse --axis x --tolerance 1e-7 --json labels.nrrd | jq .effective.x)
+    ours lbm-diffuse
+    assert_near "$value" "$truth" 1e-4
+    measure "$PYTHON" "$ROOT/tests/bench/pyamg_peer.py" labels.nrrd "$truth" 1e-4
+    assert_near "$(number .settled output)" "$truth" 1e-6
+    assert_near "$(number .value output)" "$truth" 1e-4
+    total=$(number .seconds output) solving=$(number .solving output)
+    figure "PyAMG: seconds; MB; iterations" \
+        "$total; $((peak_bytes / 1000000)); $(jq .iterations output)"
+    figure "PyAMG over Morphkit" "$(calculate "int($total / $our_seconds)")" 40
+    figure "the same without reading and assembling" "$(calculate "int($solving / $our_seconds)")"
+}
+
 test_diffusion_in_two_phases() {
     morph-shapes wood --size 200 --porosity 0.7 --seed 1 -q -o labels.nrrd
     beside_taufactor 0.004

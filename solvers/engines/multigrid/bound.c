@@ -208,10 +208,11 @@ MORPH_INLINE uint32_t place_of(const coarse_plane *plane, int32_t aggregate) {
     return (uint32_t)(aggregate - plane->first[aggregate >= plane->kept_end]);
 }
 
-/* Notes the drop through a face, from a slot's links that stay within their aggregates and those that
- * leave. A second link through the same face makes it all ones, a NaN. */
-MORPH_INLINE void note_drops(const uint32_t *slot, integers stay, integers leave, integers rank, floats drop,
-                             integers through[MORPH_FACES], integers seen[MORPH_FACES]) {
+/* Notes the drop through a face, from a slot's links that stay within their aggregates and those
+ * that leave. A second link through the same face makes it all ones, a NaN. */
+MORPH_INLINE void note_drops(const uint32_t *slot, integers stay, integers leave, integers rank,
+                             floats drop, integers through[MORPH_FACES],
+                             integers seen[MORPH_FACES]) {
     const uint32_t face = slot[1] >> 1 & 7;
     through[face] |= (integers)drop | (stay & (PENDING + rank)) | (seen[face] & (stay | leave));
     seen[face] |= stay | leave;
@@ -220,7 +221,8 @@ MORPH_INLINE void note_drops(const uint32_t *slot, integers stay, integers leave
 /* Takes the flows through a group's shunts and its links to other aggregates off its sources, and
  * enters the rest in the plane. Returns what those flows dissipate. A link is entered from its end
  * of higher rank, which is always a `kept` node. */
-MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach, const coarse_plane *plane) {
+MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach,
+                                const coarse_plane *plane) {
     const morph_routing *fine = s->routing, *coarse = fine + 1;
     const bool hands_down = reach == FULL_REACH && fine->ground;
     const int32_t *own = fine->level->parent + g.node;
@@ -251,7 +253,8 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach, c
     EACH_NODE (lane, g) {
         const uint32_t place = place_of(plane, own[lane]), b = fine->rank[g.node + lane] % SIZE;
         float *entry = (float *)plane->group[place / MORPH_LANES].entry[b] + place % MORPH_LANES;
-        __builtin_prefetch((const char *)(entry + (kept ? 0 : b * MORPH_LANES)) + 3 * sizeof(aggregates));
+        __builtin_prefetch((const char *)(entry + (kept ? 0 : b * MORPH_LANES)) +
+                           3 * sizeof(aggregates));
         UNROLLED for (int a = 0; kept && a < reach; a++) entry[a * MORPH_LANES] = row[a][lane];
         entry[b * MORPH_LANES] = left[lane];
     }
@@ -269,7 +272,8 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach, c
  * so no contrast harms it. Returns the dissipation, and leaves the potentials, or else zeros. */
 MORPH_INLINE doubles even_out(aggregates *all, int reach, bool with_potentials) {
     doubles entry[SIZE][SIZE], dissipation = {0};
-    UNROLLED for (int b = 0; b < SIZE; b++) UNROLLED for (int a = 0; a <= b; a++) if (a < reach || a == b) {
+    UNROLLED for (int b = 0; b < SIZE; b++)
+        UNROLLED for (int a = 0; a <= b; a++) if (a < reach || a == b) {
         entry[b][a] = widen(all->entry[b][a]);
         all->entry[b][a] = (floats){0};
     }
@@ -305,12 +309,14 @@ static int64_t keep_potentials(const morph_routing *fine, morph_range planes,
             continue;
         }
         const uint32_t place = place_of(plane, fine->level->parent[node]);
-        const double *potential = (const double *)plane->group[place / MORPH_LANES].potential + place % MORPH_LANES;
+        const double *potential =
+            (const double *)plane->group[place / MORPH_LANES].potential + place % MORPH_LANES;
         const double own = fine->potential[node] = potential[fine->rank[node] * MORPH_LANES];
         UNROLLED for (int face = 0; face < MORPH_FACES; face++) {
             uint32_t bits, found;
             memcpy(&bits, &fine->drop[node][face], sizeof bits);
-            memcpy(&found, &(float){(float)(own - potential[bits % SIZE * MORPH_LANES])}, sizeof found);
+            memcpy(&found, &(float){(float)(own - potential[bits % SIZE * MORPH_LANES])},
+                   sizeof found);
             bits ^= (bits ^ found) & -(uint32_t)(bits - PENDING < SIZE);
             memcpy(&fine->drop[node][face], &bits, sizeof bits);
         }
@@ -378,7 +384,10 @@ static morph_error *descend(stage *s, morph_pool *pool, double *dissipation) {
     double sums[SUMS] = {0};
     morph_error *error = morph_pool_check(&scratch);
     if (!error)
-        morph_layout_run(layout, !s->routing->drop && s->routing->level->two_coloured ? pass_down_blocks : pass_down, s, sums, SUMS);
+        morph_layout_run(layout,
+                         !s->routing->drop && s->routing->level->two_coloured ? pass_down_blocks
+                                                                              : pass_down,
+                         s, sums, SUMS);
     morph_pool_release(&scratch);
     if (!error && sums[UNSOLVED] > 0)
         error = morph_route_along_trees(s->routing, pool);

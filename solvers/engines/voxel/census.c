@@ -3,10 +3,14 @@
 #include "libmorph/core/simd.h"
 #include "solvers/engines/voxel/copies_internal.h"
 
+#include <math.h>
+#include <omp.h>
 #include <string.h>
 
 /* The marks of voxels. */
 enum { OUTSIDE, REST, REGION };
+
+enum { LEAST_PAGES = 32 }; /* for a thread */
 
 typedef struct {
     morph_region region, sample;
@@ -77,23 +81,58 @@ MORPH_VECTORIZED static void mark_page(const counter *c, int64_t z, uint8_t *res
         marks[i] += spare[i];
 }
 
-/* `room` has five pages, all OUTSIDE. */
-static void count_slab(const counter *c, const morph_team *team, int64_t first_page,
+/* The pages [from, to) of the slab. `beyond` has the marks below and above the slab, and `room`
+ * four pages. */
+static void count_pages(const counter *c, int64_t first_page, int64_t from, int64_t to,
+                        uint8_t *const beyond[2], uint8_t *room) {
+    const int64_t page = c->size[0] * c->size[1], count = morph_region_header(&c->region)->size[2];
+    uint8_t *pages[3] = {room, room + page, room + 2 * page};
+    for (int64_t z = from - 2; z < to && from < to; z++) {
+        memcpy(pages, (uint8_t *[]){pages[1], pages[2], pages[0]}, sizeof pages);
+        if (z + 1 < 0 || z + 1 == count)
+            memcpy(pages[2], beyond[z + 1 == count], (size_t)page);
+        else
+            mark_page(c, z + 1, pages[2], room + 3 * page);
+        if (z >= from)
+            count_page(c, pages, first_page + z);
+    }
+}
+
+/* The counts are whole numbers, so their order does not matter. */
+static void add_census(const morph_census *part, morph_census *whole) {
+    for (int axis = 0; axis < 3; axis++)
+        whole->walls[axis] += part->walls[axis];
+    whole->on_tips += part->on_tips;
+    for (int block = 0; block < MORPH_CENSUS_BLOCKS; block++) {
+        whole->in_region[block] += part->in_region[block];
+        whole->in_sample[block] += part->in_sample[block];
+    }
+}
+
+static int64_t room_of_thread(const counter *c) {
+    return 4 * c->size[0] * c->size[1] + c->size[0] + 2;
+}
+
+/* `room` has two pages, and then that of each thread, all OUTSIDE. */
+static void count_slab(const counter *c, const morph_team *team, int64_t first_page, int threads,
                        uint8_t *room) {
     const int64_t page = c->size[0] * c->size[1], count = morph_region_header(&c->region)->size[2];
-    uint8_t *pages[3] = {room, room + page, room + 2 * page}, *above = room + 3 * page,
-            *spare = room + 4 * page;
-    mark_page(c, 0, pages[1], spare);
-    mark_page(c, count - 1, pages[2], spare);
-    morph_team_exchange(team, false, (morph_bytes[]){{pages[1], page}, {pages[2], page}},
-                        (morph_bytes[]){{pages[0], page}, {above, page}});
-    for (int64_t z = 0; z < count; z++) {
-        if (z + 1 < count)
-            mark_page(c, z + 1, pages[2], spare);
-        else
-            pages[2] = above;
-        count_page(c, pages, first_page + z);
-        memcpy(pages, (uint8_t *[]){pages[1], pages[2], pages[0]}, sizeof pages);
+    uint8_t *const beyond[2] = {room, room + page}, *ends = room + 2 * page;
+    mark_page(c, 0, ends, ends + 2 * page);
+    mark_page(c, count - 1, ends + page, ends + 2 * page);
+    morph_team_exchange(team, false, (morph_bytes[]){{ends, page}, {ends + page, page}},
+                        (morph_bytes[]){{beyond[0], page}, {beyond[1], page}});
+#pragma omp parallel for if (threads > 1)
+    for (int thread = 0; thread < threads; thread++) {
+        uint8_t *own_room = ends + thread * room_of_thread(c);
+        morph_census part = {0};
+        counter own = *c;
+        own.found = &part;
+        own.padded = own_room + 4 * page;
+        count_pages(&own, first_page, count * thread / threads, count * (thread + 1) / threads,
+                    beyond, own_room);
+#pragma omp critical
+        add_census(&part, c->found);
     }
 }
 
@@ -138,14 +177,16 @@ morph_error *morph_census_take(const morph_region *region, const morph_team *tea
     const int64_t first_page = morph_team_offset(team, c.size[2], &c.size[2]);
     plan_blocks(&c);
     morph_pool pool = {0};
-    uint8_t *room = MORPH_NEW(&pool, uint8_t, 5 * c.size[0] * c.size[1]);
-    c.padded = MORPH_NEW(&pool, uint8_t, c.size[0] + 2);
+    const int threads = (int)fmax(
+        fmin(omp_get_max_threads(), (double)morph_region_header(region)->size[2] / LEAST_PAGES), 1);
+    uint8_t *room =
+        MORPH_NEW(&pool, uint8_t, 2 * c.size[0] * c.size[1] + threads * room_of_thread(&c));
     double copies = 1;
     morph_error *error = morph_pool_check(&pool);
     if (!error)
         error = morph_count_copies(region->labels, team, &copies);
-    if (!error && room && c.padded) {
-        count_slab(&c, team, first_page, room);
+    if (!error && room) {
+        count_slab(&c, team, first_page, threads, room);
         morph_team_sum(team, census->walls, 3);
         morph_team_sum(team, &census->on_tips, 1);
         morph_team_sum(team, census->in_region, MORPH_CENSUS_BLOCKS);

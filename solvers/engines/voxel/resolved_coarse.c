@@ -2,10 +2,12 @@
  * a majority of eight would wear away fibres and throats. */
 #include "solvers/engines/voxel/resolved_internal.h"
 
+#include "libmorph/core/simd.h"
+
 #include <math.h>
 #include <string.h>
 
-enum { SHORTEST_SIDE = 4, PICKS = 8, PARALLEL_VOXELS = 1 << 18 };
+enum { SHORTEST_SIDE = 4, PICKS = 8, FEW_PHASES = 8, PARALLEL_VOXELS = 1 << 18 };
 
 typedef struct {
     const morph_labels *labels;
@@ -15,6 +17,20 @@ typedef struct {
     int64_t size[3];    /* of the whole, coarsened */
     int64_t offset[3];  /* of the voxels picked */
 } picking;
+
+/* A vector pass for each phase. The second voxels of the pairs are tallied after the first. */
+MORPH_VECTORIZED static void tally_pairs(const uint8_t *row, int64_t pairs, int phases,
+                                         int64_t *tally) {
+    for (uint8_t phase = 0; phase < phases; phase++) {
+        int32_t first = 0, second = 0;
+        for (int64_t i = 0; i < pairs; i++) {
+            first += row[2 * i] == phase;
+            second += row[2 * i + 1] == phase;
+        }
+        tally[phase] += first;
+        tally[MORPH_MAX_PHASES + phase] += second;
+    }
+}
 
 /* Bit `axis` of a pick is its offset along that axis. */
 static void count_picks(const picking *p, double counts[PICKS][MORPH_MAX_PHASES]) {
@@ -27,6 +43,11 @@ static void count_picks(const picking *p, double counts[PICKS][MORPH_MAX_PHASES]
         int64_t *even = tally + (2 * (y % step[1]) + 4 * (z % step[2])) * MORPH_MAX_PHASES;
         if (y / step[1] >= p->size[1] || z / step[2] >= p->size[2])
             continue;
+        const int phases = p->labels->phases.count;
+        if (step[0] == 2 && phases <= FEW_PHASES) {
+            tally_pairs(phase, p->size[0], phases, even);
+            continue;
+        }
         for (int64_t x = 0; x < p->size[0] * step[0]; x++)
             even[(x & (step[0] - 1)) * MORPH_MAX_PHASES + phase[x]]++;
     }

@@ -5,6 +5,7 @@
 #include "tests/solvers/elasticity/support_twin.h"
 
 #include <math.h>
+#include <omp.h>
 
 static void plain_apply(const elastic_grid *grid, const void *u, double *force) {
     const int d = grid->dimensions, size = d << d;
@@ -23,11 +24,8 @@ static void plain_apply(const elastic_grid *grid, const void *u, double *force) 
 }
 
 /* Porous, with Poisson ratios from -0.9 to 0.49. */
-static elastic_grid random_grid(int trial, int64_t longest, morph_pool *pool) {
-    const int d = 2 + trial % 2;
-    const int64_t size[3] = {test_integer(3, longest), test_integer(1, 5),
-                             d == 3 ? test_integer(2, 4) : 1};
-    elastic_grid grid = morph_elastic_grid(d, size, trial / 2 % 2);
+static elastic_grid porous_grid(const int64_t size[3], bool periodic, morph_pool *pool) {
+    elastic_grid grid = morph_elastic_grid(size[2] > 1 ? 3 : 2, size, periodic);
     morph_elastic_allocate_grid(&grid, pool);
     REQUIRE(grid.flexibility != NULL);
     for (int64_t row = 0; row < elastic_rows(&grid); row++)
@@ -39,6 +37,12 @@ static elastic_grid random_grid(int trial, int64_t longest, morph_pool *pool) {
         }
     morph_elastic_finish_grid(&grid);
     return grid;
+}
+
+static elastic_grid random_grid(int trial, int64_t longest, morph_pool *pool) {
+    const int64_t size[3] = {test_integer(3, longest), test_integer(1, 5),
+                             trial % 2 ? test_integer(2, 4) : 1};
+    return porous_grid(size, trial / 2 % 2, pool);
 }
 
 static void *zeros(const elastic_grid *grid, morph_pool *pool) {
@@ -82,6 +86,40 @@ TEST(the_sweep_equals_quadrature_with_condensed_incompatible_modes) {
         morph_elastic_close_force(&wide, expected);
         for (int64_t i = 0; i < elastic_unknowns(&grid); i++)
             CHECK_WITHIN(elastic_value(&grid, force, i), expected[i], grid.wide ? 1e-12 : 5e-5);
+        morph_pool_release(&pool);
+    }
+}
+
+/* Rows of several pieces, and enough of them for threads to part them along y or along z. */
+static const int64_t LARGE[][3] = {{430, 23, 1}, {230, 17, 2}, {213, 3, 9}, {5, 30, 21}};
+
+TEST(threads_and_long_rows_change_neither_a_sweep_nor_its_work) {
+    const int threads = omp_get_max_threads();
+    for (int trial = 0; trial < 8; trial++) {
+        morph_pool pool = {0};
+        const elastic_grid grid = porous_grid(LARGE[trial % 4], trial / 4, &pool);
+        elastic_grid wide = grid;
+        wide.wide = true;
+        const float *u = random_vector(&grid, false, &pool),
+                    *load = random_vector(&grid, true, &pool);
+        double *expected = zeros(&wide, &pool), works[2][2];
+        plain_apply(&grid, u, expected);
+        morph_elastic_close_force(&wide, expected);
+        float *force[2], *relaxed[2];
+        for (int run = 0; run < 2; run++) {
+            omp_set_num_threads(run ? 3 + trial % 3 : 1);
+            works[run][0] = morph_elastic_apply(&grid, u, 0, force[run] = zeros(&grid, &pool));
+            works[run][1] =
+                morph_elastic_relax(&grid, u, load, 1, relaxed[run] = zeros(&grid, &pool));
+        }
+        omp_set_num_threads(threads);
+        for (int64_t i = 0; i < elastic_unknowns(&grid); i++) {
+            CHECK_WITHIN(force[1][i], expected[i], 5e-5);
+            CHECK(force[0][i] == force[1][i] && relaxed[0][i] == relaxed[1][i]);
+        }
+        CHECK(works[0][0] == works[1][0] && works[0][1] == works[1][1]);
+        CHECK_WITHIN(works[1][0] / work(&grid, force[1], u), 1, 1e-5);
+        CHECK_WITHIN(works[1][1], work(&grid, load, relaxed[1]), 1e-3);
         morph_pool_release(&pool);
     }
 }
