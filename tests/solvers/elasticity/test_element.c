@@ -100,8 +100,9 @@ TEST(threads_and_long_rows_change_neither_a_sweep_nor_its_work) {
         const elastic_grid grid = porous_grid(LARGE[trial % 4], trial / 4, &pool);
         elastic_grid wide = grid;
         wide.wide = true;
-        const float *u = random_vector(&grid, false, &pool),
-                    *load = random_vector(&grid, true, &pool);
+        const float *u = random_vector(&grid, false, &pool);
+        float *load = zeros(&grid, &pool);
+        morph_elastic_apply(&grid, random_vector(&grid, false, &pool), 0, load);
         double *expected = zeros(&wide, &pool), works[2][2];
         plain_apply(&grid, u, expected);
         morph_elastic_close_force(&wide, expected);
