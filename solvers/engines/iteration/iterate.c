@@ -270,6 +270,7 @@ morph_error *morph_iterate(const morph_system *system, const morph_judge *judge,
                .mistrust = judge->bound ? looseness_of(judge) : 1};
     if (system->kept) {
         s.krylov = *system->kept;
+        s.krylov.system = system;
         s.residual = s.krylov.residual;
     }
     morph_error *error = system->method->fresh ? run_once(&s) : run(&s);
