@@ -28,6 +28,8 @@ $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/fuzz_%.o $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.
 	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -Wl,--wrap=morph_memory_require $^ \
 	    $(LIBRARIES) -o $@
 
+$(FUZZ)/bin/containers: $(FUZZ)/obj/tests/libmorph/formats/support_zeiss.o
+
 fuzz-build: $(FUZZ_TARGETS)
 
 fuzz: fuzz-build $(BUILD)/bin/morph-convert

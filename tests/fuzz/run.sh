@@ -4,6 +4,8 @@ set -euo pipefail
 export PATH=$MORPH_BUILD/bin:$PATH OMP_NUM_THREADS=1 LC_ALL=C
 # shellcheck source=tests/harness/mockups.bash
 source "$(dirname "$0")/../harness/mockups.bash"
+# shellcheck source=tests/harness/containers.bash
+source "$(dirname "$0")/../harness/containers.bash"
 
 # sample FILE: a small volume in the format of FILE's ending.
 sample() {
@@ -149,6 +151,29 @@ seed_folder() {
     printf '%s\n' 'a.pcr a.xtekct a.vol a1.png' '[VolumeData]' Volume_Size{X,Y,Z}=2 Format=10 \
         VoxelSizeRec=0.1 Voxels{X,Y,Z}=2 VoxelSizeX=1 >ge
     { echo 'a b.dcm DICOMDIR' && head_dicom 1 1 2 && printf 12; } >dicom
+}
+
+seed_containers() {
+    netcdf_block 2 6 >block.nc
+    { matlab_head && matlab_array A && matlab_structure; } >plain.mat
+    matlab_structure >variable
+    { matlab_head && matlab_packed variable; } >packed.mat
+    { printf '\2\30' && little 4 3 2 5 0x3fc00000 0 0x42000000; } >zeiss
+}
+
+seed_zarr() {
+    local codec attributes group='{"node_type":"group","attributes":'
+    for codec in gzip blosc zstd lz4 shuffle fletcher32; do
+        printf '%s\f' "$(zarr_image)" "$(zarr_2_array '{"id":"'$codec'"}')" \
+            '{"morphkit":"morphkit_format=1\nmorphkit.phase_0=a","mean":NaN}' >$codec
+        printf %s "$letters" | gzip >>$codec
+    done
+    for attributes in '{"ome":'"$(zarr_image)}" '{"voxel_size":"5 um","default":"0","signal":"0"}' \
+        '{"zdim_total":4,"mango":{"basename":"segmented","voxel_size_xyz":[1,2,3],"voxel_unit":"mm"}}'; do
+        printf '%s\f' "$group$attributes}" "$(zarr_3_array)" \
+            '{"zarr_format":2,"node_type":"array","shape":[4],"chunks":[4],"order":"F","data_type":"float16","fill_value":"NaN","attributes":{"units":"mm"}}' >"shard${#attributes}"
+        zarr_3_shard >>"shard${#attributes}"
+    done
 }
 
 seed_options() {
