@@ -3,10 +3,16 @@
 static const char JOB[] = "HDF5", PACKAGE[] = "libhdf5-dev";
 
 #ifdef MORPH_LIBHDF5
+#include <errno.h>
+#include <omp.h>
 #include <pthread.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-enum { REASON_SIZE = 160 };
+enum { REASON_SIZE = 160, REHEARSAL_SECONDS = 10, LONGEST_WAIT = 60 };
 
 struct morph_hdf5_symbols morph_h5;
 static morph_library library = MORPH_LIBRARY_OF(morph_h5, MORPH_LIBHDF5, MORPH_HDF5_SYMBOLS);
@@ -40,6 +46,40 @@ morph_error *morph_hdf5_enter(void) {
 void morph_hdf5_leave(void) {
     morph_h5.H5Eset_auto2(H5E_DEFAULT, printer.print, printer.stream);
     pthread_mutex_unlock(&lock);
+}
+
+/* The child has no other threads, and none of the program's ways to report a crash. */
+static _Noreturn void rehearse(morph_opener *open, morph_reader *reader) {
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGXCPU, SIGALRM};
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
+        signal(signals[i], SIG_DFL);
+    close(STDERR_FILENO);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    setrlimit(RLIMIT_CPU, &(struct rlimit){REHEARSAL_SECONDS, REHEARSAL_SECONDS + 1});
+    alarm(LONGEST_WAIT);
+    omp_set_num_threads(1);
+    morph_error_free(open(reader));
+    _exit(0);
+}
+
+morph_error *morph_hdf5_rehearse(morph_opener *open, morph_reader *reader) {
+    morph_error *error = morph_hdf5_enter();
+    if (error)
+        return error;
+    const pid_t child = fork();
+    morph_hdf5_leave();
+    if (child == 0)
+        rehearse(open, reader);
+    int status = 0;
+    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    /* A slow disk, or no room for a process, says nothing of the file. */
+    if (!WIFSIGNALED(status) || WTERMSIG(status) == SIGALRM)
+        return NULL;
+    return morph_fail(
+        MORPH_BAD_DATA,
+        "the HDF5 file is so damaged that its library fails on it (%s); copy it again",
+        strsignal(WTERMSIG(status)));
 }
 
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *entry, void *reason) {

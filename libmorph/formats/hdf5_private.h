@@ -45,6 +45,10 @@ void morph_hdf5_leave(void);
 
 extern struct morph_hdf5_symbols { MORPH_HDF5_SYMBOLS(MORPH_SYMBOL_POINTER) } morph_h5;
 
+/* The library crashes or loops on some damaged files. This opens one in a child process first, and
+ * fails if that is its end. */
+MORPH_MUST_USE morph_error *morph_hdf5_rehearse(morph_opener *open, morph_reader *reader);
+
 /* The rest is for use between morph_hdf5_enter() and morph_hdf5_leave(). */
 
 /* "<what> (<the library's own reason>); <remedy>", for the call that has just failed. */

@@ -256,11 +256,9 @@ static hid_t open_file(const morph_reader *reader) {
                     : morph_hdf5_adopt(reader->input->descriptor, false);
 }
 
-morph_error *morph_hdf5_open(morph_reader *reader) {
+static morph_error *open_volume(morph_reader *reader) {
     char start[6] = "";
-    morph_error *error = morph_input_isolate(&reader->pool, &reader->input);
-    if (!error)
-        error = morph_hdf5_enter();
+    morph_error *error = morph_hdf5_enter();
     if (error)
         return error;
     morph_input_read_at(reader->input, 0, start, sizeof start);
@@ -280,6 +278,13 @@ morph_error *morph_hdf5_open(morph_reader *reader) {
     morph_hdf5_close(file);
     morph_hdf5_leave();
     return error;
+}
+
+morph_error *morph_hdf5_open(morph_reader *reader) {
+    morph_error *error = morph_input_isolate(&reader->pool, &reader->input);
+    if (!error)
+        error = morph_hdf5_rehearse(open_volume, reader);
+    return error ? error : open_volume(reader);
 }
 
 #else

@@ -35,8 +35,8 @@ morph_error *morph_hdf5_check_filters(hid_t properties) {
         if (morph_h5.H5Zfilter_avail(filter) <= 0)
             return morph_fail(MORPH_BAD_DATA,
                               "its compression, %s (filter %d), is not installed; name the folder "
-                              "of its plug-in in HDF5_PLUGIN_PATH (hdf5-filter-plugin has LZ4, "
-                              "bzip2 and bitshuffle), or save it with gzip where it can be read, "
+                              "of its plug-in in HDF5_PLUGIN_PATH (hdf5-filter-plugin has LZ4 "
+                              "and bzip2), or save it with gzip where it can be read, "
                               "as with h5repack -f GZIP=1",
                               filter_name(filter, name), filter);
     }

@@ -12,9 +12,8 @@
 enum { FILES = 4, FOLDERS = 2 };
 
 /* The group, two arrays, and a chunk, which is last as it may hold any byte. */
-static const char *const names[][FILES] = {
-    {"zarr.json", "0/zarr.json", "x/zarr.json", "0/0.0.0"},
-    {".zattrs", "0/.zarray", "0/.zattrs", "0/0.0.0"}};
+static const char *const names[][FILES] = {{"zarr.json", "0/zarr.json", "x/zarr.json", "0/0.0.0"},
+                                           {".zattrs", "0/.zarray", "0/.zattrs", "0/0.0.0"}};
 static const char *const folders[FOLDERS] = {"0", "x"};
 
 static const char *in_store(const char *root, const char *name) {

@@ -16,7 +16,7 @@ import numcodecs
 import numpy as np
 import scipy.io
 import zarr
-from containers_peers import SHAPE, check, refused, sample, save_hdf5, save_zarr
+from containers_peers import RANDOM, SHAPE, check, refused, run, sample, save_hdf5, save_zarr
 from PIL import Image
 
 VALUES = sample()
@@ -238,6 +238,13 @@ def refusals():
         save_zarr(VALUES, chunks=(10, 10, 20), **options)
         cut_off("a.zarr/c/1/1/0", "a.zarr")
         cut_off("a.zarr/zarr.json", "a.zarr")
+
+    sound = Path(save_hdf5(VALUES[:5, :5], attributes={"title": "rock"}, compression=1)).read_bytes()
+    for _ in range(150):
+        damaged = np.frombuffer(sound, "u1").copy()
+        damaged[RANDOM.integers(8, 2600, 6)] = RANDOM.integers(256, size=6)
+        damaged.tofile("a.h5")
+        assert run("morph-info", "a.h5").returncode in (0, 1)
 
     for side, chunk in ((2**40, 1), (10**6, 64), (20000, 64), (3000, 64), (900, 1)):
         refused("", save_hdf5(None, shape=(side,) * 3 if side < 2**40 else (side, 9, 9),

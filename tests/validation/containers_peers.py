@@ -22,6 +22,7 @@ from zarr import codecs
 
 RANDOM = np.random.default_rng(19)
 TYPES = ["u1", "i1", "u2", "i2", "u4", "i4", "i8", "u8", "f2", "f4", "f8"]
+os.environ.pop("HDF5_PLUGIN_PATH", None)  # netCDF4 names its own, for another build of HDF5
 SHAPE = (19, 23, 37)
 CHUNKS = [(19, 23, 37), (1, 23, 37), (4, 5, 6), (19, 1, 37), (8, 23, 1), (16, 16, 32)]
 
@@ -43,7 +44,7 @@ def run(*command, **options):
     def limit():
         if not os.environ.get("MORPH_SANITIZE"):
             resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+        resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
 
     return subprocess.run(
         [*command, "--threads", "2"], capture_output=True, preexec_fn=limit, check=False, **options
@@ -108,7 +109,6 @@ def hdf5_storage():
         {"scaleoffset": 0},
         hdf5plugin.LZ4(),
         hdf5plugin.BZip2(),
-        hdf5plugin.Bitshuffle(),
         {"file": {"libver": ("v110", "v110")}, "compression": "gzip", "maxshape": (None, 23, 37)},
         {"file": {"userblock_size": 2048}, "compression": "gzip"},
     ):

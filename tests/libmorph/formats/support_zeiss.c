@@ -87,8 +87,9 @@ size_t zeiss_file(const zeiss_scan *scan, uint8_t file[ZEISS_FILE_SIZE]) {
             link = folder + FIRST_CHILD;
         }
         snprintf(name, sizeof name, "Image%d", i + 1);
-        link = add_stream(&job, link, name, (const char *)scan->values + (size_t)i * scan->image_bytes,
-                          scan->image_bytes);
+        link =
+            add_stream(&job, link, name, (const char *)scan->values + (size_t)i * scan->image_bytes,
+                       scan->image_bytes);
     }
     return (size_t)(job.sectors + 1) * SECTOR;
 }
