@@ -158,7 +158,7 @@ seed_containers() {
     { matlab_head && matlab_array A && matlab_structure; } >plain.mat
     matlab_structure >variable
     { matlab_head && matlab_packed variable; } >packed.mat
-    { printf '\2\30' && little 4 3 2 5 0x3fc00000 0 0x42000000; } >zeiss
+    { printf '\2\30' && little 4 4 3 2 5 0x3fc00000 0 0x42000000; } >zeiss
 }
 
 seed_zarr() {

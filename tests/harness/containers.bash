@@ -2,16 +2,18 @@
 # Small files of NetCDF, MATLAB and Zarr, laid out by hand as their specifications say, for tests
 # and as seeds for fuzzing. Each holds 4 x 3 x 2 voxels with the values of `letters`, x fastest.
 
+# shellcheck source=tests/harness/mockups.bash
+source "$(dirname "${BASH_SOURCE[0]}")/mockups.bash"
+
 letters=abcdefghijklmnopqrstuvwx
 
-# big NUMBER... and little NUMBER...: four bytes for each.
-big() { for n; do printf '%b' "$(printf '\\x%02x' $((n >> 24 & 255)) $((n >> 16 & 255)) $((n >> 8 & 255)) $((n & 255)))"; done; }
-little() { for n; do printf '%b' "$(printf '\\x%02x' $((n & 255)) $((n >> 8 & 255)) $((n >> 16 & 255)) $((n >> 24 & 255)))"; done; }
+# big NUMBER...: big-endian integers of four bytes.
+big() { hex "$(printf %08x "$@")"; }
 
 netcdf_text() {
     big ${#1}
     printf %s "$1"
-    head -c $((-${#1} & 3)) /dev/zero
+    zeros $((-${#1} & 3))
 }
 
 # netcdf_block FIRST TOTAL: the slices from FIRST of an ANU scan of TOTAL, in voxels of 1 x 2 x 3 mm.
@@ -24,21 +26,21 @@ netcdf_block() {
     netcdf_text voxel_size_xyz && big 5 3 0x3f800000 0x40000000 0x40400000
     netcdf_text voxel_unit && big 2 && netcdf_text mm
     big 11 1 && netcdf_text segmented && big 3 0 1 2 0 0 1 24 272
-    printf %s $letters
+    printf %s "$letters"
 }
 
 matlab_head() { printf '%-124s\0\1IM' 'MATLAB 5.0 MAT-file'; }
 
 # matlab_array NAME [NZ]: a variable whose name has up to four letters.
 matlab_array() {
-    little 14 80 6 8 9 0 5 12 4 3 "${2:-2}" 0 $((${#1} << 16 | 1))
+    little 4 14 80 6 8 9 0 5 12 4 3 "${2:-2}" 0 $((${#1} << 16 | 1))
     printf '%-4s' "$1" | tr ' ' '\0'
-    little 2 24 && printf %s $letters
+    little 4 2 24 && printf %s "$letters"
 }
 
 # matlab_structure: s.v
 matlab_structure() {
-    little 14 144 6 8 2 0 5 8 1 1 $((1 << 16 | 1)) 0x73 $((4 << 16 | 5)) 2 $((2 << 16 | 1)) 0x76
+    little 4 14 144 6 8 2 0 5 8 1 1 $((1 << 16 | 1)) 0x73 $((4 << 16 | 5)) 2 $((2 << 16 | 1)) 0x76
     matlab_array ''
 }
 
@@ -63,7 +65,7 @@ zarr_3_array() {
         '{"name":"sharding_indexed","configuration":{"chunk_shape":[1,3,4],"index_codecs":["bytes"],' \
         '"codecs":[{"name":"transpose","configuration":{"order":[1,0,2]}},{"name":"bytes"}]}}]}'
 }
-zarr_3_shard() { printf %s "${letters:12}${letters::12}" && little 12 0 12 0 0 0 12 0; }
+zarr_3_shard() { printf %s "${letters:12}${letters::12}" && little 4 12 0 12 0 0 0 12 0; }
 
 # in_zlib FILE: its bytes as one stored block (RFC 1950 and 1951).
 in_zlib() {
@@ -72,8 +74,8 @@ in_zlib() {
     for byte in $(od -An -v -tu1 "$1"); do
         low=$(((low + byte) % 65521)) high=$(((high + low) % 65521))
     done
-    printf '\x78\1\1' && little $((length | ~length << 16)) && cat "$1" && big $((high << 16 | low))
+    printf '\x78\1\1' && little 4 $((length | ~length << 16)) && cat "$1" && big $((high << 16 | low))
 }
 
 # matlab_packed FILE: the variable in it, compressed.
-matlab_packed() { little 15 $(($(wc -c <"$1") + 11)) && in_zlib "$1"; }
+matlab_packed() { little 4 15 $(($(wc -c <"$1") + 11)) && in_zlib "$1"; }

@@ -30,7 +30,9 @@ def save_tree(contents, name="a.h5"):
             if attribute:
                 file[path or "/"].attrs[attribute] = value
             else:
-                file[path] = file[value[1:]] if isinstance(value, str) and value[0] == "=" else value
+                file[path] = (
+                    file[value[1:]] if isinstance(value, str) and value[0] == "=" else value
+                )
     return name
 
 
@@ -45,7 +47,9 @@ def save_ome(values, names, version, levels=2):
         group[f"s{level}"] = values[tuple(slice(None, None, stride) for stride in strides)]
         scale = [steps[name] * stride for name, stride in zip(names, strides)]
         transformations = [{"type": "scale", "scale": scale}]
-        image["datasets"].append({"path": f"s{level}", "coordinateTransformations": transformations})
+        image["datasets"].append(
+            {"path": f"s{level}", "coordinateTransformations": transformations}
+        )
     about = {"multiscales": [image]}
     group.attrs.update({"ome": {"version": "0.5", **about}} if version == 3 else about)
     return group
@@ -239,7 +243,9 @@ def refusals():
         cut_off("a.zarr/c/1/1/0", "a.zarr")
         cut_off("a.zarr/zarr.json", "a.zarr")
 
-    sound = Path(save_hdf5(VALUES[:5, :5], attributes={"title": "rock"}, compression=1)).read_bytes()
+    sound = Path(
+        save_hdf5(VALUES[:5, :5], attributes={"title": "rock"}, compression=1)
+    ).read_bytes()
     for _ in range(150):
         damaged = np.frombuffer(sound, "u1").copy()
         damaged[RANDOM.integers(8, 2600, 6)] = RANDOM.integers(256, size=6)
@@ -247,9 +253,18 @@ def refusals():
         assert run("morph-info", "a.h5").returncode in (0, 1)
 
     for side, chunk in ((2**40, 1), (10**6, 64), (20000, 64), (3000, 64), (900, 1)):
-        refused("", save_hdf5(None, shape=(side,) * 3 if side < 2**40 else (side, 9, 9),
-                              dtype="u1", chunks=(chunk,) * 3))
-        edit_json(save_zarr(VALUES, zarr_format=2) + "/.zarray", shape=[side] * 3, chunks=[chunk] * 3)
+        refused(
+            "",
+            save_hdf5(
+                None,
+                shape=(side,) * 3 if side < 2**40 else (side, 9, 9),
+                dtype="u1",
+                chunks=(chunk,) * 3,
+            ),
+        )
+        edit_json(
+            save_zarr(VALUES, zarr_format=2) + "/.zarray", shape=[side] * 3, chunks=[chunk] * 3
+        )
         os.remove("a.zarr/0.0.0")
         refused("", "a.zarr")
     for chunks in ([0, 1, 1], [2000] * 3, [900] * 3, [-1, 1, 1], [1, 1]):

@@ -180,7 +180,10 @@ def zarr_3():
         itertools.cycle(orders),
     ):
         values = sample(kind)
-        shards = {"shape": tuple(np.multiply(chunks, (2, 3, 2)).tolist()), "index_location": sharding}
+        shards = {
+            "shape": tuple(np.multiply(chunks, (2, 3, 2)).tolist()),
+            "index_location": sharding,
+        }
         options = {"chunks": chunks, "compressors": compressor, "shards": sharding and shards}
         filters = order and [codecs.TransposeCodec(order=order)]
         serializer = codecs.BytesCodec(endian=endian)
@@ -262,7 +265,9 @@ def ours():
         values = sample(kind, shape)
         np.save("in.npy", values)
         for name in ("out.h5", "out.zarr"):
-            done = run("morph-convert", "--as-slices", "--voxel=1.3x2x5.345um", "in.npy", "-o", name)
+            done = run(
+                "morph-convert", "--as-slices", "--voxel=1.3x2x5.345um", "in.npy", "-o", name
+            )
             assert done.returncode == 0, done.stderr
         with h5py.File("out.h5") as file:
             np.testing.assert_array_equal(file["volume"][...], values, strict=True)

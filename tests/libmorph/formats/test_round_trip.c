@@ -3,8 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const names[] = {"a.nrrd", "b.nhdr", "c.raw", "d.mha",   "e.mhd",
-                                    "f.TIF",  "g.vti",  "h.npy", "i é  d/", NULL};
+static const char *const names[] = {"a.nrrd", "b.nhdr", "c.raw",   "d.mha", "e.mhd",  "f.TIF",
+                                    "g.vti",  "h.npy",  "i é  d/", "j.h5",  "k.zarr", NULL};
 
 static const char *const notes[][2] = {
     {"phase_0", "pore"},
