@@ -2,8 +2,6 @@
 
 #include "libmorph/core/simd.h"
 
-#include <string.h>
-
 typedef uint32_t words __attribute__((vector_size(MORPH_LANES * sizeof(uint32_t)), aligned(4)));
 typedef int32_t integers __attribute__((vector_size(MORPH_LANES * sizeof(int32_t)), aligned(4)));
 
@@ -101,10 +99,7 @@ MORPH_INLINE void pack_link(const packing *p, const morph_batch *batch, int link
                                 ((end - second + MORPH_LINK_OPEN + MORPH_LANES) & far))
                                << MORPH_LINK_BITS * slot;
         const words left = ~(end | near | far);
-        uint64_t parts[4];
-        memcpy(parts, &left, sizeof parts);
-        for (int lane = 0; (parts[0] | parts[1] | parts[2] | parts[3]) && lane < MORPH_LANES;
-             lane++)
+        for (int lane = 0; morph_any_lane((morph_lanes)left) && lane < MORPH_LANES; lane++)
             if (left[lane])
                 add_stray(
                     &p->links->strays[batch->share.chunk],

@@ -53,7 +53,7 @@ MORPH_INLINE reals pick(link l, reals first, reals second) {
 }
 
 MORPH_INLINE reals far_ends(link l, const real *field) {
-    return pick(l, AT(field + l.first), AT(field + l.second));
+    return pick(l, MORPH_LOADED(reals, field + l.first), MORPH_LOADED(reals, field + l.second));
 }
 
 MORPH_INLINE reals choose(flags condition, reals yes, reals no) {
@@ -240,9 +240,9 @@ typedef struct {
     const morph_pressure_step *step;
 } pressure_pass;
 
-/* The sum of W c c over the links that move one way along an axis: the weight of that face, if the
- * pressure's gradient is taken from the faces alone. */
-static const real FACE_WEIGHT = 6;
+/* The pressure's gradient is taken from the faces alone. Each stands for links of weight 6, and a
+ * little more makes up for the diagonals that pass a closed face. */
+static const real FACE_WEIGHT = 6.4f;
 
 MORPH_VECTORIZED static void correct_pressure_of_chunk(void *context, morph_share share) {
     const morph_stokes *stokes = ((pressure_pass *)context)->stokes;

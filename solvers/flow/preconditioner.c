@@ -11,47 +11,54 @@
 
 #include <math.h>
 
-/* In the scaling of the equations, the viscous operator is about VISCOUS times the Laplacian. */
-static const float VISCOUS = 3;
-
-/* The inverse of the Schur complement is about local + cramped / (open faces) + 1 / (div darcy (psi
- * + floor) grad), where the Laplacian of psi is -1. The values gave the fewest iterations on rock,
- * open fibres and media near percolation; the optimum is flat. The quick form has no Darcy law at
- * the finest scale, and `cramped` stands in for it. */
+/* In the scaling of the equations, the viscous operator is about `link` times the Laplacian. Each
+ * wall adds `wall`, and `facing` more for the component that points at it.
+ *
+ * The inverse of the Schur complement is about local + cramped / (open faces) + 1 / (div darcy (psi
+ * + floor) grad), where the Laplacian of psi is -1. The quick form has no Darcy law at the finest
+ * scale, and `cramped` stands in for it.
+ *
+ * The values gave the fewest iterations on rock, open fibres and media near percolation; the
+ * optimum is flat. */
 typedef struct {
+    float link, wall, facing;
     float local, cramped, darcy, floor;
-} schur_model;
-static const schur_model QUICK = {0.011f, 0.055f, 33, 0.05f}, THOROUGH = {1.0f / 75, 0, 48, 0.3f};
+} model;
+static const model QUICK = {2.8f, 3.9f, 3.45f, 0.0125f, 0.048f, 31, 0.05f},
+                   THOROUGH = {3, 6, 0, 1.0f / 75, 0, 48, 0.3f};
 
-static schur_model model_of(const morph_stokes *stokes) {
+/* The first guess of the velocity is START times psi. It would be 4 with no pressure to resist. */
+static const float START = 1.7f, FORCE_OF_PSI = 3;
+
+/* What a mirror adds for the component that points at it. */
+static const float MIRROR = 6;
+
+static model model_of(const morph_stokes *stokes) {
     return stokes->thorough ? THOROUGH : QUICK;
 }
 
-/* The first guess of the velocity is this many times psi. It would be 4 with no pressure to resist.
- */
-static const float START = 1.7f;
-
-static void describe_viscous(const void *context, const morph_batch *batch,
-                             morph_conductances *conductances) {
+MORPH_VECTORIZED static void describe_viscous(const void *context, const morph_batch *batch,
+                                              morph_conductances *conductances) {
     const morph_stokes *stokes = context;
+    const model m = model_of(stokes);
     const int count = batch->count;
-    float walls[MORPH_BATCH] = {0}, mirrors[3][MORPH_BATCH] = {{0}};
+    float walls[MORPH_BATCH] = {0}, facing[3][MORPH_BATCH] = {{0}};
     for (int face = 0; face < MORPH_FACES; face++) {
         const int axis = face / 2;
         const int32_t last = face % 2 ? morph_grid_extent(&stokes->grid, axis) - 1 : 0;
         const int32_t mirror = stokes->edge[axis] == MORPH_EDGE_MIRROR ? last : -1;
         for (int i = 0; i < count; i++) {
-            walls[i] +=
-                (batch->neighbour[face][i] == MORPH_NO_NODE) & (batch->at[axis][i] != mirror);
-            mirrors[axis][i] += batch->at[axis][i] == mirror;
-            conductances->link[face][i] *= VISCOUS;
+            const float is_mirror = batch->at[axis][i] == mirror;
+            const float is_wall = (float)(batch->neighbour[face][i] == MORPH_NO_NODE) - is_mirror;
+            walls[i] += m.wall * is_wall;
+            facing[axis][i] += m.facing * is_wall + MIRROR * is_mirror;
+            conductances->link[face][i] *= m.link;
         }
     }
-    /* A mirror stops only the component that points at it. */
     for (int axis = 0; axis < 3; axis++) {
-        float *shunt = conductances->shunt[stokes->viscous_variant[axis]];
+        float *shunt = conductances->shunt[axis];
         for (int i = 0; i < count; i++)
-            shunt[i] = 2 * VISCOUS * (walls[i] + mirrors[axis][i]);
+            shunt[i] = walls[i] + facing[axis][i];
         const float *extra =
             stokes->wall_terms ? morph_stokes_part(stokes, stokes->wall_terms, axis) + batch->first
                                : NULL;
@@ -85,10 +92,10 @@ static void fill(void *context, morph_share share) {
 /* `x` is 0, and gets START times a rough psi as its velocity along the force. */
 static void *push(const morph_stokes *stokes, void *x) {
     char *velocity = (char *)x + stokes->axis * bytes_of_part(stokes);
-    filling force = {stokes, (char *)x + MORPH_PRESSURE * bytes_of_part(stokes), START * VISCOUS};
+    filling force = {stokes, (char *)x + MORPH_PRESSURE * bytes_of_part(stokes),
+                     START * FORCE_OF_PSI};
     morph_layout_run(&stokes->grid.layout, fill, &force, NULL, 0);
-    morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[stokes->axis], force.part,
-                          velocity);
+    morph_multigrid_cycle(stokes->viscous, stokes->axis, force.part, velocity);
     force.value = 0;
     morph_layout_run(&stokes->grid.layout, fill, &force, NULL, 0);
     return velocity;
@@ -107,9 +114,9 @@ static void describe_darcy(const void *context, const morph_batch *batch,
 
 static morph_error *create_darcy(morph_stokes *stokes, const void *velocity) {
     const morph_layout *layout = &stokes->grid.layout;
-    const schur_model model = model_of(stokes);
+    const model m = model_of(stokes);
     /* A rough psi may dip below that of a voxel with a wall on every side. */
-    const float least = 1.0f / 12, factor = model.darcy / (stokes->thorough ? 1 : VISCOUS);
+    const float least = 1.0f / 12, factor = m.darcy / (stokes->thorough ? 1 : m.link);
     const bool wide = stokes->wide;
     morph_pool pool = {0};
     float *mobility = MORPH_NEW(&pool, float, layout->length);
@@ -119,7 +126,7 @@ static morph_error *create_darcy(morph_stokes *stokes, const void *velocity) {
     for (int32_t i = 0; i < layout->length; i++) {
         const float psi =
             (wide ? (float)((const double *)velocity)[i] : ((const float *)velocity)[i]) / START;
-        mobility[i] = factor * ((psi > least ? psi : least) + model.floor);
+        mobility[i] = factor * ((psi > least ? psi : least) + m.floor);
     }
     morph_layout_exchange_all(layout, mobility, sizeof *mobility);
     const morph_network whole = {describe_darcy,
@@ -141,15 +148,11 @@ static bool cycles_three_at_once(const morph_stokes *stokes) {
 }
 
 static morph_error *create_viscous(morph_stokes *stokes) {
-    const bool alike = !stokes->wall_terms && stokes->edge[0] != MORPH_EDGE_MIRROR &&
-                       stokes->edge[1] != MORPH_EDGE_MIRROR && stokes->edge[2] != MORPH_EDGE_MIRROR;
-    for (int axis = 0; axis < 3; axis++)
-        stokes->viscous_variant[axis] = alike ? 0 : axis;
     return morph_multigrid_create(
         &stokes->grid,
-        &(morph_network){describe_viscous, stokes, alike ? 1 : 3, MORPH_SHORT_W_CYCLE,
-                         .wide = stokes->wide, .cautious = stokes->cautious,
-                         .three = cycles_three_at_once(stokes), .lending = !stokes->thorough},
+        &(morph_network){describe_viscous, stokes, 3, MORPH_SHORT_W_CYCLE, .wide = stokes->wide,
+                         .cautious = stokes->cautious, .three = cycles_three_at_once(stokes),
+                         .lending = !stokes->thorough},
         &stokes->viscous);
 }
 
@@ -166,14 +169,14 @@ void morph_stokes_correct_pressure(morph_stokes *stokes, const void *residual, v
                                    void *correction) {
     const size_t pressures = MORPH_PRESSURE * bytes_of_part(stokes);
     const char *mass = (const char *)residual + pressures;
-    const schur_model model = model_of(stokes);
+    const model m = model_of(stokes);
     if (stokes->thorough)
         morph_multigrid_cycle(stokes->darcy, 0, mass, correction);
     else
         morph_multigrid_cycle_coarse(stokes->darcy, mass, correction);
     morph_stokes_operator_of(stokes)->correct_pressure(
         stokes, &(morph_pressure_step){residual, correction, (char *)correction + pressures,
-                                       decoupled, model.local, model.cramped});
+                                       decoupled, m.local, m.cramped});
 }
 
 void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, void *correction) {
@@ -182,8 +185,7 @@ void morph_stokes_correct_velocity(morph_stokes *stokes, const void *residual, v
         morph_multigrid_cycle_three(stokes->viscous, residual, correction);
     else
         for (int axis = 0; axis < 3; axis += 1 + stokes->flat)
-            morph_multigrid_cycle(stokes->viscous, stokes->viscous_variant[axis],
-                                  (const char *)residual + axis * part,
+            morph_multigrid_cycle(stokes->viscous, axis, (const char *)residual + axis * part,
                                   (char *)correction + axis * part);
 }
 

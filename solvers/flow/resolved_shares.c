@@ -1,9 +1,9 @@
 /* Where a solved flow feels its voxels. */
 #include "solvers/flow/resolved_private.h"
 
-#include <math.h>
+#include "libmorph/core/simd.h"
 
-enum { ALL_OPEN = (1 << MORPH_FACES) - 1 };
+#include <math.h>
 
 /* Two sums are for each axis: the drag of the nodes whose next along it has other walls, and u^2 at
  * the walls across it. */
@@ -27,78 +27,125 @@ typedef struct {
     uint8_t *open; /* for each node, a bit for each face without a wall */
 } survey;
 
-static int32_t beyond(const survey *s, const morph_batch *batch, int i, int face) {
-    return batch->at[face / 2][i] == s->last[face] ? batch->first + i : batch->neighbour[face][i];
+/* The nodes beyond one face of a batch. */
+MORPH_INLINE void find_beyond(const survey *s, const morph_batch *batch, int face,
+                              int32_t *restrict other) {
+    const int32_t last = s->last[face], first = batch->first;
+    for (int i = 0, count = batch->count; i < count; i++) {
+        const int32_t neighbour = batch->neighbour[face][i];
+        other[i] = batch->at[face / 2][i] == last ? first + i : neighbour;
+    }
 }
 
-static void mark_faces(void *context, const morph_batch *batch) {
+MORPH_VECTORIZED static void mark_faces(void *context, const morph_batch *batch) {
     const survey *s = context;
-    for (int face = 0; face < MORPH_FACES; face++)
-        for (int i = 0; i < batch->count; i++)
-            s->open[batch->first + i] |= (beyond(s, batch, i, face) != MORPH_NO_NODE) << face;
+    uint8_t *restrict open = s->open + batch->first;
+    for (int face = 0; face < MORPH_FACES; face++) {
+        int32_t other[MORPH_BATCH];
+        find_beyond(s, batch, face, other);
+        for (int i = 0, count = batch->count; i < count; i++)
+            open[i] |= (other[i] != MORPH_NO_NODE) << face;
+    }
 }
 
-/* `open` has the node's own faces, and `around` those of each neighbour, or none. */
-static void add_walls(const float u[3], unsigned open, const unsigned around[MORPH_FACES],
-                      double weight, double *sums) {
+/* What lies around each node of a batch. */
+typedef struct {
+    float weight[MORPH_BATCH];
+    int32_t open[MORPH_BATCH],
+        around[MORPH_FACES][MORPH_BATCH]; /* its faces, and its neighbours' */
+    float terms[SUMS][MORPH_BATCH];
+} surroundings;
+
+/* The pressure falls between the middles of the outer layers. */
+MORPH_INLINE void weigh(const survey *s, const morph_batch *batch, surroundings *n) {
+    const int axis = s->stokes->axis;
+    const int32_t from = s->last[2 * axis],
+                  to = s->last[2 * axis + 1] < 0 ? INT32_MAX : s->last[2 * axis + 1];
+    for (int i = 0, count = batch->count; i < count; i++) {
+        const int32_t position = batch->at[axis][i];
+        n->weight[i] =
+            (float)((position > from && position < to) + (position >= from && position <= to)) / 2;
+        n->open[i] = s->open[batch->first + i];
+        n->terms[SLIDE][i] = 0;
+    }
+}
+
+MORPH_INLINE void look_through(const survey *s, const morph_batch *batch, int face,
+                               surroundings *n) {
+    const int count = batch->count;
+    const int32_t first = batch->first;
+    const float *p = morph_stokes_part(s->stokes, s->stokes->x, MORPH_PRESSURE);
+    int32_t other[MORPH_BATCH];
+    find_beyond(s, batch, face, other);
+    for (int i = 0; i < count; i++)
+        n->around[face][i] = s->open[other[i] & ~(other[i] >> 31)] & ~(other[i] >> 31);
+    if (face % 2 == 0)
+        return;
+    const float along = face / 2 == s->stokes->axis;
+    const int32_t last = s->last[face];
+    for (int i = 0; i < count; i++) {
+        const float fall = p[other[i] & ~(other[i] >> 31)] - p[first + i] - along;
+        const float weight = n->weight[i] + along * (float)(n->weight[i] == 0.5f) / 2;
+        n->terms[SLIDE][i] +=
+            (float)((other[i] >= 0) & (batch->at[face / 2][i] != last)) * weight * fall * fall;
+    }
+}
+
+#define UNROLLED _Pragma("GCC unroll 6")
+
+MORPH_INLINE void find_walls(const float u[3], int i, surroundings *n) {
+    const int32_t open = n->open[i];
     float along[MORPH_FACES], drag = 0;
-    int links = 0, walled_axes = 0;
-    bool stepped = false;
-    for (int f = 0; f < MORPH_FACES; f++) {
-        const bool wall = !(open >> f & 1);
+    int32_t links = 0, walled_axes = 0, stepped = 0;
+    UNROLLED for (int f = 0; f < MORPH_FACES; f++) {
+        const int32_t wall = ~open >> f & 1;
         along[f] = f % 2 ? u[f / 2] : -u[f / 2];
         drag += (float)(2 * wall) * along[f] * along[f];
         links += wall;
-        walled_axes += f % 2 && (open >> (f - 1) & 3) != 3;
-        for (int g = 0; g < f - f % 2; g++) {
-            const bool passes = (around[f] >> g | around[g] >> f) & 1;
-            const int sides = !wall + (int)(open >> g & 1);
-            drag += (float)!passes * (along[f] + along[g]) * (along[f] + along[g]);
-            links += !passes;
-            stepped |= sides + passes == 2;
+        UNROLLED for (int g = 0; g < f - f % 2; g++) {
+            const int32_t passes = (n->around[f][i] >> g | n->around[g][i] >> f) & 1;
+            drag += (float)(1 - passes) * (along[f] + along[g]) * (along[f] + along[g]);
+            links += 1 - passes;
+            stepped |= 1 - wall + (open >> g & 1) + passes == 2;
         }
     }
-    const double squared_speed = weight * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
-    for (int f = 0; f < MORPH_FACES; f++)
-        sums[FACING + f / 2] += open >> f & 1 ? 0 : squared_speed;
-    sums[DRAG] += weight * drag;
-    sums[CROWDED] += weight * drag * links / 6;
-    sums[CORNERS] += walled_axes == 2 ? squared_speed : 0;
-    sums[STEPPED] += stepped ? weight * drag : 0;
-    sums[SQUARED_DRAG] += weight * drag * drag;
-    for (int axis = 0; axis < 3; axis++)
-        sums[CHANGING + axis] += around[2 * axis + 1] != open ? weight * drag : 0;
+    const float weighed = n->weight[i] * drag;
+    const float squared_speed = n->weight[i] * (u[0] * u[0] + u[1] * u[1] + u[2] * u[2]);
+    UNROLLED for (int axis = 0; axis < 3; axis++) {
+        const int32_t walls = (~open >> 2 * axis & 1) + (~open >> (2 * axis + 1) & 1);
+        walled_axes += walls > 0;
+        n->terms[FACING + axis][i] = (float)walls * squared_speed;
+        n->terms[CHANGING + axis][i] = (float)(n->around[2 * axis + 1][i] != open) * weighed;
+    }
+    n->terms[DRAG][i] = weighed;
+    n->terms[CROWDED][i] = weighed * (float)links / 6;
+    n->terms[CORNERS][i] = (float)(walled_axes == 2) * squared_speed;
+    n->terms[STEPPED][i] = (float)stepped * weighed;
+    n->terms[SQUARED_DRAG][i] = weighed * drag;
 }
 
-static void add_batch(void *context, const morph_batch *batch) {
+MORPH_VECTORIZED static void add_batch(void *context, const morph_batch *batch) {
     const survey *s = context;
-    const morph_stokes *stokes = s->stokes;
-    const int64_t length = stokes->grid.layout.length;
-    const float *x = stokes->x, *p = morph_stokes_part(stokes, x, MORPH_PRESSURE);
-    const int32_t from = s->last[2 * stokes->axis], to = s->last[2 * stokes->axis + 1];
-    double sums[SUMS] = {0};
-    for (int i = 0, node = batch->first; i < batch->count; i++, node++) {
-        const int32_t position = batch->at[stokes->axis][i];
-        if (to >= 0 && (position < from || position > to))
-            continue;
-        /* The pressure falls between the middles of the outer layers. */
-        const double weight = position == from || position == to ? 0.5 : 1;
-        unsigned around[MORPH_FACES], common = ALL_OPEN;
-        for (int face = 0; face < MORPH_FACES; face++) {
-            const int32_t other = beyond(s, batch, i, face);
-            common &= around[face] = other == MORPH_NO_NODE ? 0 : s->open[other];
-            if (face % 2 == 0 || other == MORPH_NO_NODE || batch->at[face / 2][i] == s->last[face])
-                continue;
-            const bool along = face / 2 == stokes->axis;
-            const double fall = (double)p[other] - p[node] - along;
-            sums[SLIDE] += (along ? 1 : weight) * fall * fall;
-        }
-        if (common != ALL_OPEN)
-            add_walls((float[]){x[node], x[length + node], x[2 * length + node]}, s->open[node],
-                      around, weight, sums);
+    const int64_t length = s->stokes->grid.layout.length;
+    const float *x = s->stokes->x + batch->first;
+    const int count = batch->count;
+    surroundings n;
+    weigh(s, batch, &n);
+    for (int face = 0; face < MORPH_FACES; face++)
+        look_through(s, batch, face, &n);
+    for (int i = 0; i < count; i++)
+        find_walls((float[]){x[i], x[length + i], x[2 * length + i]}, i, &n);
+    for (int k = 0; k < SUMS; k++) {
+        float lanes[MORPH_LANES] = {0};
+        for (int i = count; i < morph_padded(count); i++)
+            n.terms[k][i] = 0;
+        for (int i = 0; i < count; i += MORPH_LANES)
+#pragma omp simd
+            for (int lane = 0; lane < MORPH_LANES; lane++)
+                lanes[lane] += n.terms[k][i + lane];
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            batch->share.sums[k] += lanes[lane];
     }
-    for (int k = 0; k < SUMS; k++)
-        batch->share.sums[k] += sums[k];
 }
 
 /* Returns the cells between which the pressure falls. */

@@ -54,7 +54,6 @@ typedef struct {
     morph_space space;
     morph_links links;
     morph_multigrid *viscous, *darcy;
-    int viscous_variant[3];
     morph_pool solving;
 } morph_stokes;
 

@@ -101,37 +101,39 @@ static void join_strong(pair *p, const link *links, int count) {
     }
 }
 
+/* All ones where a node lies in the range. */
+MORPH_INLINE morph_lanes within(morph_lanes node, morph_range range) {
+    return (~(node - range.from) & (node - range.to)) >> 31;
+}
+
 /* Every link has a kept end, so the kept nodes see them all. Those within a block are picked out
  * without branches, as half of them are. */
 MORPH_VECTORIZED static void join_within_blocks(const morph_level *fine, pair *p, int32_t z) {
     const morph_plane_links *links = &fine->links[z];
     const morph_range nodes = fine->layout.plane[z][MORPH_KEPT], kept = p->nodes[MORPH_KEPT];
     const morph_range eliminated = p->nodes[MORPH_ELIMINATED];
-    const int32_t kept_count = kept.to - kept.from, outside = p->count;
-    const uint32_t *group = links->words[MORPH_KEPT], *cell = p->cell;
+    const uint32_t *group = links->words[MORPH_KEPT];
     link pending[PENDING + MORPH_LANES];
     int count = 0;
     for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES, group += *group)
         for (const uint32_t *word = group + 1 + fine->variants; word < group + *group;) {
+            const morph_lanes apart =
+                (morph_slot_pick(word, fine->cell) ^ *(const morph_lanes *)(fine->cell + node)) >>
+                    1 &
+                0x7fff7fff;
             morph_slot slot;
             word = morph_unpack_slot(word, links->weights, &slot);
-            int32_t other[MORPH_LANES];
-#pragma omp simd
+            const morph_lanes end = *(const morph_lanes *)slot.node, is_kept = within(end, kept);
+            const morph_lanes joins = ((apart - 1) & -*(const morph_lanes *)slot.weight) >> 31 &
+                                      (is_kept | within(end, eliminated));
+            if (!morph_any_lane(joins))
+                continue;
+            int32_t other[MORPH_LANES], counts[MORPH_LANES];
+            *(morph_lanes *)other = end - kept.from - (~is_kept & (eliminated.from - kept.to));
+            *(morph_lanes *)counts = -joins;
             for (int lane = 0; lane < MORPH_LANES; lane++) {
-                const int32_t n = slot.node[lane];
-                const int32_t local = n >= kept.from && n < kept.to ? n - kept.from
-                                      : n >= eliminated.from && n < eliminated.to
-                                          ? n - eliminated.from + kept_count
-                                          : outside;
-                other[lane] = slot.weight[lane] > 0 ? local : outside;
-            }
-            int32_t nearest = outside;
-            for (int lane = 0; lane < MORPH_LANES; lane++)
-                nearest = other[lane] < nearest ? other[lane] : nearest;
-            for (int lane = 0; nearest < outside && lane < MORPH_LANES; lane++) {
-                const int32_t own = node - kept.from + lane;
-                pending[count] = (link){own, other[lane], slot.weight[lane]};
-                count += cell[own] == cell[other[lane]];
+                pending[count] = (link){node - kept.from + lane, other[lane], slot.weight[lane]};
+                count += counts[lane];
             }
             if (count >= PENDING) {
                 join_strong(p, pending, count);
@@ -233,8 +235,7 @@ static void place_pieces(pair *p, morph_layout *coarse, int32_t z) {
     }
 }
 
-/* A block is named by its first cell. Dummies, and all outside the pair, get names that none has.
- */
+/* A block is named by its first cell. Dummies get a name that none has. */
 static void start_pair(const morph_level *fine, pair *p) {
     p->count = 0;
     p->weak_count = 0;
@@ -251,7 +252,6 @@ static void start_pair(const morph_level *fine, pair *p) {
             find_strongest(fine, p, z, colour);
         }
     }
-    p->cell[p->count] = UINT32_MAX;
     for (int32_t node = 0, count = p->count, *root = p->root; node < count; node++)
         root[node] = node;
     memset(p->kept, 0, (size_t)p->count);

@@ -77,74 +77,74 @@ static void add_to_chain(plane_sums *sums, int64_t at, int32_t node, float weigh
     sums->links[sums->link_count++] = (link){node, 0, weight};
 }
 
-typedef struct {
-    int32_t at, node;
-    float weight;
-} crossing;
+typedef float floats __attribute__((vector_size(MORPH_LANES * sizeof(float)), aligned(4)));
 
-static void add_crossings(plane_sums *sums, const crossing *crossings, int count) {
-    for (const crossing *each = crossings; each < crossings + count; each++) {
-        link *first = &sums->links[each->at];
-        if ((first->node == each->node) | (first->weight == 0)) {
-            first->node = each->node;
-            first->weight += each->weight;
+/* Adds the links of a slot that join two pieces. `local` has the pieces of its own nodes. */
+MORPH_INLINE void add_slot(const coarsening *c, plane_sums *sums, int32_t node,
+                           const uint32_t *slot, floats weight, const int32_t local[MORPH_LANES]) {
+    const morph_lanes other = morph_slot_pick(slot, c->fine->parent);
+    const morph_lanes apart = -(other ^ *(const morph_lanes *)(c->fine->parent + node)) >> 31;
+    weight = (floats)((morph_lanes)weight & apart);
+    if (!morph_any_lane((morph_lanes)weight))
+        return;
+    if (c->mobility) {
+        const floats own = *(const floats *)(c->mobility + node),
+                     far = (floats)morph_slot_pick(slot, c->mobility);
+        weight *= 2 * (own * far) / (own + far);
+    }
+    const int face = (int)(slot[1] >> 1 & 7);
+    float weights[MORPH_LANES];
+    int32_t ends[MORPH_LANES];
+    *(floats *)weights = weight;
+    *(morph_lanes *)ends = other;
+    for (int lane = 0; lane < MORPH_LANES; lane++) {
+        const int64_t at = MORPH_FACES * (int64_t)local[lane] + face;
+        link *first = &sums->links[at];
+        const int32_t crosses = -(weights[lane] > 0), change = crosses & (first->node ^ ends[lane]);
+        if (change & -(first->weight > 0)) {
+            add_to_chain(sums, at, ends[lane], weights[lane]);
         } else {
-            add_to_chain(sums, each->at, each->node, each->weight);
+            first->node ^= change;
+            first->weight += weights[lane];
         }
+    }
+}
+
+MORPH_INLINE void add_shunts(const morph_level *fine, plane_sums *sums,
+                             const morph_weights *weights, const uint32_t *group,
+                             const int32_t local[MORPH_LANES]) {
+    for (int variant = 0; variant < fine->variants; variant++) {
+        const float *shunt = weights[group[1 + variant]].lane;
+        float *sum = sums->shunts + variant * sums->stride;
+        if (morph_any_lane(*(const morph_lanes *)shunt))
+            for (int lane = 0; lane < MORPH_LANES; lane++)
+                sum[local[lane]] += shunt[lane];
     }
 }
 
 MORPH_VECTORIZED static void add_fine_plane(const coarsening *c, plane_sums *sums, int32_t z,
                                             int colour) {
-    enum { PENDING = 512 };
     const morph_level *fine = c->fine;
-    const morph_plane_links *links = &fine->links[z];
+    const morph_weights *weights = fine->links[z].weights;
     const morph_range nodes = fine->layout.plane[z][colour];
-    const uint32_t *group = links->words[colour];
+    const uint32_t *group = fine->links[z].words[colour];
     const int32_t *parent = fine->parent, kept = c->coarse->layout.kept;
-    const float *mobility = c->mobility;
-    crossing pending[PENDING + MORPH_LANES];
-    int count = 0;
+    const int32_t offset[MORPH_COLOURS] = {sums->offset[0], sums->offset[1]};
     for (int32_t node = nodes.from; node < nodes.to; node += MORPH_LANES, group += *group) {
         int32_t local[MORPH_LANES];
-        for (int lane = 0; lane < MORPH_LANES; lane++)
-            local[lane] = parent[node + lane] +
-                          (parent[node + lane] < kept ? sums->offset[0] : sums->offset[1]);
-        for (int lane = 0; !mobility && lane < MORPH_LANES && node + lane < nodes.to; lane++)
-            c->coarse->cell[parent[node + lane]] = fine->cell[node + lane] >> 1 & 0x7fff7fff;
-        for (int variant = 0; !mobility && variant < fine->variants; variant++) {
-            const float *shunt = links->weights[group[1 + variant]].lane;
-            bool any = false;
-            for (int lane = 0; lane < MORPH_LANES; lane++)
-                any |= shunt[lane] > 0;
-            for (int lane = 0; any && lane < MORPH_LANES; lane++)
-                sums->shunts[variant * sums->stride + local[lane]] += shunt[lane];
-        }
-        for (const uint32_t *word = group + 1 + fine->variants; word < group + *group;) {
-            morph_slot slot;
-            word = morph_unpack_slot(word, links->weights, &slot);
-            float weighed[MORPH_LANES];
-            if (mobility) {
 #pragma omp simd
-                for (int lane = 0; lane < MORPH_LANES; lane++) {
-                    const float own = mobility[node + lane], far = mobility[slot.node[lane]];
-                    weighed[lane] = slot.weight[lane] * (2 * (own * far) / (own + far));
-                }
-                slot.weight = weighed;
-            }
-            for (int lane = 0; lane < MORPH_LANES; lane++) {
-                const int32_t other = parent[slot.node[lane]];
-                pending[count] =
-                    (crossing){MORPH_FACES * local[lane] + slot.face, other, slot.weight[lane]};
-                count += (other != parent[node + lane]) & (slot.weight[lane] > 0);
-            }
-            if (count >= PENDING) {
-                add_crossings(sums, pending, count);
-                count = 0;
-            }
+        for (int lane = 0; lane < MORPH_LANES; lane++)
+            local[lane] =
+                parent[node + lane] + (parent[node + lane] < kept ? offset[0] : offset[1]);
+        if (!c->mobility) {
+            for (int lane = 0; lane < MORPH_LANES && node + lane < nodes.to; lane++)
+                c->coarse->cell[parent[node + lane]] = fine->cell[node + lane] >> 1 & 0x7fff7fff;
+            add_shunts(fine, sums, weights, group, local);
         }
+        for (const uint32_t *slot = group + 1 + fine->variants; slot < group + *group;
+             slot += morph_slot_words(slot))
+            add_slot(c, sums, node, slot, *(const floats *)weights[slot[1] >> 4].lane, local);
     }
-    add_crossings(sums, pending, count);
 }
 
 static void pack_face(morph_packer *packer, const plane_sums *sums, int32_t local, int face) {

@@ -68,18 +68,21 @@ static void descend(const morph_multigrid *multigrid, const morph_level *fine, i
                          sizeof(real));
     if (coarse->anchor)
         drain_at_anchors(coarse, coarse->b);
-    cycle(multigrid, (pass){.level = coarse, .variant = variant, .b = coarse->b, .x = coarse->x},
-          false);
+    if (FIELDS == 1 && coarse->factor[0])
+        morph_factor_solve(coarse->factor[variant], multigrid->wide, coarse->b, coarse->x);
+    else
+        cycle(multigrid,
+              (pass){.level = coarse, .variant = variant, .b = coarse->b, .x = coarse->x}, false);
     if (coarse->anchor)
         hold_anchors(coarse, coarse->x);
 }
 
 /* On a second visit the eliminated nodes' residual counts too. It is only rounding, but of a field
  * that may stand far from 0. Left out, it would be a net source, which a narrow throat turns into a
- * still larger offset, and so on from visit to visit. */
+ * still larger offset, and so on from visit to visit. A short cycle has shunts against that. */
 static void correct(const morph_multigrid *multigrid, pass p, int visit) {
     const morph_level *coarse = p.level + 1;
-    p.colour = visit > 0 ? MORPH_ELIMINATED : MORPH_KEPT;
+    p.colour = visit > 0 && multigrid->cycle != MORPH_SHORT_W_CYCLE ? MORPH_ELIMINATED : MORPH_KEPT;
     p.out = coarse->b;
     run(restrict_residual, p);
     descend(multigrid, p.level, p.variant);

@@ -58,19 +58,19 @@ MORPH_INLINE reals shunt(pass p, group g, int f) {
 }
 
 /* The values of field `f` at the far ends of a slot's links. For floats on x86-64, a shuffle of the
- * whole window is several times faster than eight loads. */
+ * two windows is several times faster than eight loads. */
 MORPH_INLINE reals far_ends(pass p, const uint32_t *slot, bool scattered, int f) {
-    const real *x = p.x + start_of(p.level, f) + slot[0];
+    const real *x = p.x + start_of(p.level, f);
     if (!scattered)
-        return AT(x);
+        return AT(x + slot[0]);
 #ifdef MORPH_HAS_CLONES
     typedef uint32_t words __attribute__((vector_size(MORPH_LANES * sizeof(uint32_t))));
     const words offsets = ((words){0} + slot[2]) >> (words){0, 4, 8, 12, 16, 20, 24, 28};
     if (sizeof(real) == sizeof(float))
-        return __builtin_shuffle(AT(x), AT(x + MORPH_LANES),
+        return __builtin_shuffle(MORPH_LOADED(reals, x + slot[0]), MORPH_LOADED(reals, x + slot[3]),
                                  __builtin_convertvector(offsets, reals_bits));
 #endif
-#define END(lane) x[morph_slot_offset(slot[2], lane)]
+#define END(lane) x[morph_slot_end(slot, lane)]
     return (reals){END(0), END(1), END(2), END(3), END(4), END(5), END(6), END(7)};
 #undef END
 }
@@ -92,7 +92,7 @@ MORPH_INLINE reals add_links(pass p, group g, const reals *own, reals sum[FIELDS
         weights += weight;
         if (slot[1] & 1) {
             add_slot(p, slot, true, weight, own, sum);
-            slot += 3;
+            slot += 4;
         } else {
             add_slot(p, slot, false, weight, own, sum);
             slot += 2;

@@ -7,15 +7,29 @@
 #ifndef MORPH_MULTIGRID_LAYOUT_INTERNAL_H
 #define MORPH_MULTIGRID_LAYOUT_INTERNAL_H
 
+#include "libmorph/core/simd.h"
 #include "solvers/engines/iteration/vectors_internal.h"
 
 enum { MORPH_KEPT, MORPH_ELIMINATED, MORPH_COLOURS };
 
 /* Each plane's nodes of one colour are padded with dummies to whole groups of this many. */
 enum { MORPH_LANES = 8 };
-/* The neighbours of a group are picked from this many consecutive nodes. */
+/* The neighbours of a group are picked from this many nodes, in two runs. */
 enum { MORPH_WINDOW = 2 * MORPH_LANES };
 enum { MORPH_MAX_SUMS = 32 };
+
+typedef int32_t morph_lanes
+    __attribute__((vector_size(MORPH_LANES * sizeof(int32_t)), aligned(4), may_alias));
+
+MORPH_INLINE bool morph_any_lane(morph_lanes flags) {
+    uint64_t parts[4];
+    __builtin_memcpy(parts, &flags, sizeof parts);
+    return (parts[0] | parts[1] | parts[2] | parts[3]) != 0;
+}
+
+/* A window for a shuffle. Some processors shuffle a register in half the time of memory, and a
+ * volatile load is not folded into its user. */
+#define MORPH_LOADED(type, pointer) (*(const volatile type *)(pointer))
 
 typedef struct {
     int32_t from, to;

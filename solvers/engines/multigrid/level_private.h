@@ -3,10 +3,11 @@
  * Links are packed for eight nodes at a time, as a stream of 32-bit words:
  *
  *     group:  its length in words, the row of shunts of each variant, its slots
- *     slot:   first neighbour, row of weights << 4 | face << 1 | scattered [, 8 offsets of 4 bits]
+ *     slot:   first neighbour, row of weights << 4 | face << 1 | scattered
+ *             [, 8 offsets of 4 bits, second window]
  *
  * A slot holds one link of each node, with weight 0 where there is none. Its neighbours are
- * consecutive, or else lie at small offsets from the first. Rows of eight weights are shared where
+ * consecutive, or else lie in two windows of eight nodes. Rows of eight weights are shared where
  * they repeat, so a medium of a few phases stores almost none. */
 #ifndef MORPH_MULTIGRID_LEVEL_PRIVATE_H
 #define MORPH_MULTIGRID_LEVEL_PRIVATE_H
@@ -24,6 +25,8 @@ typedef struct {
     const morph_weights *weights;
 } morph_plane_links;
 
+typedef struct morph_factor morph_factor;
+
 typedef struct {
     morph_layout layout;
     int variants;
@@ -40,8 +43,9 @@ typedef struct {
     int32_t *contributed[MORPH_COLOURS];
     int visits;    /* cycles on this level for each one on the level above */
     bool enlarged; /* the correction that it gives */
+    morph_factor *factor[MORPH_MAX_VARIANTS]; /* set if the cycle solves this level outright */
     void *b, *x, *spare;
-    morph_pool pool, *chunk_pools;
+    morph_pool pool, factors, *chunk_pools;
 } morph_level;
 
 enum { MORPH_MAX_LEVELS = 64 };
@@ -54,9 +58,36 @@ struct morph_multigrid {
     morph_pool pool;
 };
 
-/* The offset of a lane's neighbour in a scattered slot. */
-MORPH_INLINE int morph_slot_offset(uint32_t offsets, int lane) {
-    return (int)(offsets >> 4 * lane & (MORPH_WINDOW - 1));
+MORPH_INLINE int morph_slot_words(const uint32_t *slot) {
+    return slot[1] & 1 ? 4 : 2;
+}
+
+/* Where the slot's second window starts. */
+MORPH_INLINE uint32_t morph_slot_second(const uint32_t *slot) {
+    return slot[1] & 1 ? slot[3] : slot[0];
+}
+
+/* A lane's neighbour in a scattered slot. */
+MORPH_INLINE int32_t morph_slot_end(const uint32_t *slot, int lane) {
+    const uint32_t place = slot[2] >> 4 * lane;
+    return (int32_t)(slot[place & MORPH_LANES ? 3 : 0] + place % MORPH_LANES);
+}
+
+/* The four-byte values at the far ends of a slot's links. */
+MORPH_INLINE morph_lanes morph_slot_pick(const uint32_t *slot, const void *values) {
+    const int32_t *at = values;
+    if (!(slot[1] & 1))
+        return *(const morph_lanes *)(at + slot[0]);
+#ifdef MORPH_HAS_CLONES
+    return __builtin_shuffle(
+        MORPH_LOADED(morph_lanes, at + slot[0]), MORPH_LOADED(morph_lanes, at + slot[3]),
+        ((morph_lanes){0} + (int32_t)slot[2]) >> (morph_lanes){0, 4, 8, 12, 16, 20, 24, 28});
+#else
+    int32_t picked[MORPH_LANES];
+    for (int lane = 0; lane < MORPH_LANES; lane++)
+        __builtin_memcpy(picked + lane, at + morph_slot_end(slot, lane), sizeof *picked);
+    return *(const morph_lanes *)picked;
+#endif
 }
 
 /* A slot, unpacked. */
@@ -68,13 +99,16 @@ typedef struct {
 
 MORPH_INLINE const uint32_t *morph_unpack_slot(const uint32_t *word, const morph_weights *weights,
                                                morph_slot *slot) {
-    const bool scattered = word[1] & 1;
-    const uint32_t offsets = scattered ? word[2] : 0x76543210;
-    for (int lane = 0; lane < MORPH_LANES; lane++)
-        slot->node[lane] = (int32_t)word[0] + morph_slot_offset(offsets, lane);
+    const uint32_t offsets = word[1] & 1 ? word[2] : 0x76543210;
+    const uint32_t first = word[0], gap = morph_slot_second(word) - first;
+#pragma omp simd
+    for (int lane = 0; lane < MORPH_LANES; lane++) {
+        const uint32_t place = offsets >> 4 * lane;
+        slot->node[lane] = (int32_t)(first + place % MORPH_LANES + (gap & -(place >> 3 & 1)));
+    }
     slot->weight = weights[word[1] >> 4].lane;
     slot->face = (int)(word[1] >> 1 & 7);
-    return word + (scattered ? 3 : 2);
+    return word + morph_slot_words(word);
 }
 
 /* The sum of the weights of each node of the group that starts at `group`. */
@@ -132,6 +166,12 @@ morph_error *morph_level_coarsen(morph_level *fine, morph_level *coarse);
 /* Builds `twin` on the pieces of `coarse`, as in morph_multigrid_derive(). It takes their cells. */
 morph_error *morph_level_reweigh(morph_level *fine, morph_level *coarse, const float *mobility,
                                  morph_level *twin);
+
+/* Factors a level that has no team. NULL if that would take more than so many operations, or if the
+ * pool refuses. */
+morph_factor *morph_level_factor(const morph_level *level, int variant, double most_work,
+                                 morph_pool *pool);
+void morph_factor_solve(const morph_factor *factor, bool wide, const void *b, void *x);
 
 /* Chooses the level of a floating network on which its clusters are pinned, and their anchors. */
 morph_error *morph_multigrid_pin(morph_multigrid *multigrid);

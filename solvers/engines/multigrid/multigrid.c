@@ -27,8 +27,9 @@ static morph_error *prepare_cycle(morph_multigrid *multigrid, int fields) {
         const bool twice = worth_it && level->linked && work <= pow(WORK_DECAY, depth);
         /* Below a level that is visited twice, enlargements must not pile up: past a factor of 2
          * the cycle would be indefinite. A second visit undoes those below it. */
-        level->enlarged = level->linked && !multigrid->cautious &&
-                          (twice || (multigrid->cycle != MORPH_W_CYCLE && visits == 1));
+        level->enlarged =
+            level->linked && !multigrid->cautious &&
+            (twice || level->factor[0] || (multigrid->cycle != MORPH_W_CYCLE && visits == 1));
         visits *= level->visits = twice ? 2 : 1;
         if (depth > 0) {
             level->b = morph_pool_allocate(&level->pool, level->layout.length, real_size);
@@ -88,6 +89,29 @@ static bool needs_coarser(const morph_multigrid *multigrid, const morph_network 
     return level->linked && !(network->cycle == MORPH_SHORT_W_CYCLE && is_held(level));
 }
 
+/* A level of up to so many cells is solved outright, unless factoring it takes more than so many
+ * operations for each node of the finest. */
+enum { FEW_CELLS = 512, FACTORING_WORK = 4 };
+
+static void factor_a_level(morph_multigrid *multigrid) {
+    const double work = FACTORING_WORK * (double)multigrid->level->layout.nodes;
+    for (morph_level *level = multigrid->level + 1; level < multigrid->level + multigrid->levels;
+         level++) {
+        const int32_t *size = level->layout.size;
+        if (!level->linked || level->layout.team ||
+            (int64_t)size[0] * size[1] * size[2] > FEW_CELLS)
+            continue;
+        int done = 0;
+        while (done < level->variants &&
+               (level->factor[done] = morph_level_factor(level, done, work, &level->factors)))
+            done++;
+        if (done == level->variants)
+            return;
+        level->factor[0] = NULL;
+        morph_pool_release(&level->factors);
+    }
+}
+
 /* Adds the coarser levels, or frees all if there is an error. */
 static morph_error *finish(const morph_network *network, morph_error *error,
                            morph_multigrid **created) {
@@ -107,6 +131,8 @@ static morph_error *finish(const morph_network *network, morph_error *error,
             error = morph_pool_check(&level->pool);
         }
     }
+    if (!error && network->cycle == MORPH_W_CYCLE && !network->three)
+        factor_a_level(multigrid);
     if (!error && network->floating)
         error = morph_multigrid_pin(multigrid);
     if (!error)
@@ -150,6 +176,7 @@ void morph_multigrid_free(morph_multigrid *multigrid) {
          level++) {
         for (int chunk = 0; level->chunk_pools && chunk < level->layout.chunks; chunk++)
             morph_pool_release(&level->chunk_pools[chunk]);
+        morph_pool_release(&level->factors);
         morph_pool_release(&level->pool);
     }
     morph_pool pool = multigrid->pool;

@@ -11,7 +11,7 @@ static const float KEPT_PAIR_WEIGHT = 2;
  * the gathers that it would spare. */
 static const float MOSTLY_IRREGULAR = 0.6f;
 
-enum { SLOT_WORDS = 3 };
+enum { SLOT_WORDS = 4 };
 
 morph_error *morph_packers_start(morph_level *level, morph_packer **packers, morph_pool *scratch) {
     const morph_layout *layout = &level->layout;
@@ -30,11 +30,11 @@ morph_error *morph_packers_start(morph_level *level, morph_packer **packers, mor
 }
 
 static bool grow(morph_packer *packer) {
-    const int64_t words = 2 * packer->word_count + 8192, rows = 2 * packer->weight_count + 1024;
-    if (words > packer->word_room + packer->word_room / 2) {
+    const int64_t room = 2 * packer->word_count + 8192, rows = 2 * packer->weight_count + 1024;
+    if (room > packer->word_room + packer->word_room / 2) {
         packer->words =
-            morph_pool_resize(&packer->pool, packer->words, words, sizeof *packer->words);
-        packer->word_room = words;
+            morph_pool_resize(&packer->pool, packer->words, room, sizeof *packer->words);
+        packer->word_room = room;
     }
     if (rows > packer->weight_room + packer->weight_room / 2) {
         packer->weights =
@@ -89,16 +89,12 @@ void morph_pack_group(morph_packer *packer, int32_t plane, int32_t node, const f
 }
 
 typedef int32_t integers __attribute__((vector_size(MORPH_LANES * sizeof(int32_t))));
+typedef uint32_t words __attribute__((vector_size(MORPH_LANES * sizeof(uint32_t))));
 typedef float floats __attribute__((vector_size(MORPH_LANES * sizeof(float))));
-
-MORPH_INLINE bool any(integers flags) {
-    uint64_t parts[4];
-    memcpy(parts, &flags, sizeof parts);
-    return (parts[0] | parts[1] | parts[2] | parts[3]) != 0;
-}
 
 MORPH_INLINE int32_t least(integers values) {
     int32_t found = INT32_MAX;
+#pragma omp simd reduction(min : found)
     for (int lane = 0; lane < MORPH_LANES; lane++)
         found = values[lane] < found ? values[lane] : found;
     return found;
@@ -120,7 +116,7 @@ MORPH_INLINE void add_to_degree(morph_packer *packer, integers node, integers we
     memcpy(&degree, packer->degree, sizeof degree);
     degree += (floats)weight + (KEPT_PAIR_WEIGHT - 1) * (floats)(weight & kept);
     memcpy(packer->degree, &degree, sizeof degree);
-    packer->kept_pairs |= any(weight & kept);
+    packer->kept_pairs |= morph_any_lane(weight & kept);
 }
 
 MORPH_INLINE void add_slot(morph_packer *packer, int face, int32_t first, const float *weights,
@@ -142,19 +138,28 @@ MORPH_INLINE bool are_consecutive(const int32_t *nodes) {
 /* Links whose ends lie too far apart for one slot go into several. */
 MORPH_INLINE void add_scattered(morph_packer *packer, int face, integers node, integers weight) {
     const integers zero = {0};
+    const integers shifts = {0, 4, 8, 12, 16, 20, 24, 28};
     do {
-        const integers present = below(zero, weight);
-        const int32_t first = least((node & present) | (~present & INT32_MAX));
-        const integers offset = (node - first) & present;
-        const integers near = below(offset, zero + MORPH_WINDOW);
-        const floats taken = (floats)(weight & near);
+        const integers present = below(zero, weight),
+                       end = (node & present) | (~present & INT32_MAX);
+        const int32_t first = least(end);
+        const integers near = below(end - first, zero + MORPH_LANES);
+        const int32_t next = least((end | near) & INT32_MAX),
+                      second = next < INT32_MAX ? next : first;
+        const integers far = below(end - second, zero + MORPH_LANES) & ~near;
+        const floats taken = (floats)(weight & (near | far));
+        const words places =
+            (words)(((end - first) & near) | ((((end & far) - second) + MORPH_LANES) & far))
+            << (words)shifts;
         uint32_t offsets = 0;
+#pragma omp simd reduction(| : offsets)
         for (int lane = 0; lane < MORPH_LANES; lane++)
-            offsets |= (uint32_t)(offset & near)[lane] << 4 * lane;
+            offsets |= places[lane];
         packer->words[packer->word_count + 2] = offsets;
+        packer->words[packer->word_count + 3] = (uint32_t)second;
         add_slot(packer, face, first, (const float *)&taken, true);
-        weight &= ~near;
-    } while (any(weight));
+        weight &= ~(near | far);
+    } while (morph_any_lane(weight));
 }
 
 MORPH_VECTORIZED static void pack_slot(morph_packer *packer, int face, const int32_t *nodes,
@@ -163,7 +168,7 @@ MORPH_VECTORIZED static void pack_slot(morph_packer *packer, int face, const int
     integers node, weight; /* the bits of the weights, which are not negative */
     memcpy(&node, nodes, sizeof node);
     memcpy(&weight, weights, sizeof weight);
-    if (!any(weight) || !make_room(packer))
+    if (!morph_any_lane(weight) || !make_room(packer))
         return;
     packer->linked = true;
     if (packer->group_node < packer->level->layout.kept)
@@ -177,7 +182,7 @@ MORPH_VECTORIZED static void pack_slot(morph_packer *packer, int face, const int
     const integers present = below(zero, weight);
     const int32_t start =
         regular ? nodes[0] : least(((node - lanes) & present) | (~present & INT32_MAX));
-    if (regular || (start >= 0 && !any((node - lanes - start) & present)))
+    if (regular || (start >= 0 && !morph_any_lane((node - lanes - start) & present)))
         add_slot(packer, face, start, weights, false);
     else
         add_scattered(packer, face, node, weight);
@@ -199,13 +204,13 @@ void morph_pack_end_group(morph_packer *packer) {
 void morph_pack_end_chunk(morph_packer *packer, morph_share share) {
     morph_pool *pool = &packer->level->chunk_pools[share.chunk];
     morph_weights *weights = MORPH_NEW(pool, morph_weights, packer->weight_count);
-    uint32_t *words = MORPH_NEW(pool, uint32_t, packer->word_count);
-    if (words && packer->word_count > 0 && packer->pool.refused == 0) {
+    uint32_t *packed = MORPH_NEW(pool, uint32_t, packer->word_count);
+    if (packed && packer->word_count > 0 && packer->pool.refused == 0) {
         memcpy(weights, packer->weights, (size_t)packer->weight_count * sizeof *weights);
-        memcpy(words, packer->words, (size_t)packer->word_count * sizeof *words);
+        memcpy(packed, packer->words, (size_t)packer->word_count * sizeof *packed);
         for (int32_t z = share.planes.from; z < share.planes.to; z++)
             packer->level->links[z] = (morph_plane_links){
-                {words + packer->plane_start[z][0], words + packer->plane_start[z][1]}, weights};
+                {packed + packer->plane_start[z][0], packed + packer->plane_start[z][1]}, weights};
     }
     /* Forgetting the rows makes a chunk the same whichever thread packs it. */
     memset(packer->cache, 0, sizeof packer->cache);

@@ -41,7 +41,8 @@ morph_error *morph_multigrid_pin(morph_multigrid *multigrid) {
     const morph_level *last = &multigrid->level[multigrid->levels - 1];
     const double most = fmax(SMALL_LEVEL, NODES_A_CLUSTER * (double)last->layout.nodes);
     morph_level *level = multigrid->level + 1;
-    while (level < last && (level->layout.team || (double)level->layout.nodes > most))
+    while (level < last && !level->factor[0] &&
+           (level->layout.team || (double)level->layout.nodes > most))
         level++;
     /* On the last level no node has a link, and the cycle leaves each at 0 by itself. */
     if (level >= last)

@@ -30,7 +30,7 @@ MORPH_VECTORIZED static void multiply_by_face(void *context, morph_share share) 
         const reals own = AT(p.x + g.node);
         reals product = shunt(p, g, 0) * own;
         for (const uint32_t *slot = g.words + 1 + p.level->variants; slot < g.words + *g.words;
-             slot += slot[1] & 1 ? 3 : 2) {
+             slot += morph_slot_words(slot)) {
             const reals outflow =
                 widen(g.weights[slot[1] >> 4].lane) * (own - far_ends(p, slot, slot[1] & 1, 0));
             through[slot[1] >> 1 & 7] += outflow;

@@ -38,10 +38,14 @@ static double precondition(void *context, const void *residual, void *correction
     return morph_vector_dot(&c->space, residual, correction);
 }
 
-static morph_error *refresh(void *context, void *residual) {
+static void find_residual(void *context, void *residual) {
     const chain *c = context;
     for (int i = 0; i < N; i++)
         ((double *)residual)[i] = c->b[i] - row(c, c->x, i) + c->noise * (test_uniform() - 0.5);
+}
+
+static morph_error *refresh(void *context, void *residual) {
+    find_residual(context, residual);
     return NULL;
 }
 
@@ -59,7 +63,7 @@ static morph_error *measure(void *context, double gain, bool in_sight, morph_fig
     return NULL;
 }
 
-/* MINRES gets an indefinite A, and GCR one that is not symmetric. */
+/* MINRES gets an indefinite A, and GCR and mixing one that is not symmetric. */
 static void build(const morph_krylov_method *method, chain *c) {
     *c = (chain){.strength = 1, .space = {.wide = true, .length = N, .count = 2}};
     REQUIRE(morph_space_allocate(&c->space, &c->pool));
@@ -68,7 +72,9 @@ static void build(const morph_krylov_method *method, chain *c) {
     for (int i = 0; i < N; i++) {
         c->exact[i] = 1 + test_uniform();
         c->above[i] = -0.5 - test_uniform() / 2;
-        c->below[i] = i == 0 ? 0 : c->above[i - 1] * (method == &morph_gcr ? 0.6 : 1);
+        c->below[i] =
+            i == 0 ? 0
+                   : c->above[i - 1] * (method == &morph_gcr || method == &morph_mixing ? 0.6 : 1);
         c->diagonal[i] = method == &morph_minres && i % 5 == 0 ? -2.1 : 2.1;
     }
     for (int i = 0; i < N; i++)
@@ -78,7 +84,8 @@ static void build(const morph_krylov_method *method, chain *c) {
 static morph_convergence solve(const morph_krylov_method *method, chain *c, morph_goal goal) {
     morph_outcome outcome;
     goal.caution = morph_caution_for(N);
-    const morph_system system = {method, &c->space, c, apply, precondition, .directions = 8};
+    const morph_system system = {
+        method, &c->space, c, apply, precondition, .directions = 8, .refresh = find_residual};
     REQUIRE_OK(morph_iterate(&system, &(morph_judge){c, refresh, .measure = measure}, &goal, c->x,
                              &outcome));
     morph_pool_release(&c->pool);
@@ -98,6 +105,40 @@ TEST(each_method_ends_within_the_tolerance) {
             solve(methods[trial % 3], &c, (morph_goal){tolerance, .max_iterations = 200});
         CHECK(found.converged && found.error <= tolerance);
         CHECK_NEAR(mean(c.x), mean(c.exact), tolerance);
+    }
+}
+
+TEST(mixing_ends_within_the_tolerance) {
+    for (int trial = 0; trial < 40; trial++) {
+        chain c;
+        build(&morph_mixing, &c);
+        const double tolerance = pow(10, -2 - trial % 10);
+        const morph_convergence found =
+            solve(&morph_mixing, &c, (morph_goal){tolerance, .max_iterations = 200});
+        CHECK(found.converged && found.error <= tolerance);
+        CHECK_NEAR(mean(c.x), mean(c.exact), tolerance);
+    }
+}
+
+TEST(mixing_gives_up_where_it_cannot_succeed) {
+    const struct {
+        const morph_krylov_method *built_for;
+        double strength, noise;
+        morph_stop_reason reason;
+    } cases[] = {{&morph_mixing, 1, 1e-3, MORPH_STOP_STAGNATION},
+                 {&morph_minres, 1, 0, MORPH_STOP_STAGNATION},
+                 {&morph_mixing, NAN, 0, MORPH_STOP_NOT_FINITE},
+                 {&morph_mixing, 0, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER},
+                 {&morph_mixing, -1, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        chain c;
+        build(cases[i].built_for, &c);
+        c.strength = cases[i].strength;
+        c.noise = cases[i].noise;
+        CHECK_EQUAL(
+            solve(&morph_mixing, &c, (morph_goal){1e-8, .max_iterations = 500, .patience = 5})
+                .reason,
+            cases[i].reason);
     }
 }
 

@@ -1,4 +1,4 @@
-#include "solvers/engines/multigrid/multigrid_internal.h"
+#include "solvers/engines/multigrid/level_private.h"
 #include "tests/solvers/engines/voxel/support_media.h"
 
 #include <math.h>
@@ -27,7 +27,7 @@ static void describe(const void *context, const morph_batch *batch,
     }
 }
 
-static void build(network *n, int trial, bool floating) {
+static void build_to_lend(network *n, int trial, bool floating, bool lending) {
     morph_labels labels;
     const int64_t size[3] = {test_integer(1, trial % 7 ? 30 : 700), test_integer(1, 12),
                              test_integer(1, 9)};
@@ -56,10 +56,15 @@ static void build(network *n, int trial, bool floating) {
                                        trial % 5 ? MORPH_W_CYCLE : MORPH_V_CYCLE,
                                        .wide = n->wide,
                                        .floating = floating,
-                                       .bounded = true};
+                                       .bounded = true,
+                                       .lending = lending};
     REQUIRE_OK(morph_multigrid_create(&n->grid, &description, &n->multigrid));
     morph_clusters_release(&clusters);
     morph_labels_release(&labels);
+}
+
+static void build(network *n, int trial, bool floating) {
+    build_to_lend(n, trial, floating, false);
 }
 
 static void release(network *n) {
@@ -145,6 +150,54 @@ TEST(the_solution_satisfies_the_plain_equations) {
         CHECK_WITHIN(worst, 0, 1e-4);
         CHECK(outcome.convergence.converged);
         release(&n);
+    }
+}
+
+/* Where the network floats, the sources are those of a known field, and so cancel. */
+TEST(a_factored_level_solves_the_plain_equations) {
+    for (int trial = 0; trial < 32; trial++) {
+        network n;
+        build(&n, 8 | trial, trial >= 16);
+        double *known = random_vector(&n, 1), *b = random_vector(&n, 0), *x = random_vector(&n, 0),
+               worst = 0;
+        for (int32_t node = 0; node < n.grid.layout.owned; node++)
+            b[node] = n.real[node] ? plain_product(&n, known, node) : 0;
+        const morph_factor *factor = morph_level_factor(n.multigrid->level, 1, 3e6, &n.pool);
+        if (factor)
+            morph_factor_solve(factor, true, b, x);
+        CHECK(factor || n.grid.layout.nodes > 200);
+        for (int32_t node = 0; factor && node < n.grid.layout.owned; node++)
+            worst =
+                test_worse(worst, n.real[node] ? fabs(plain_product(&n, x, node) - b[node]) : 0);
+        CHECK_WITHIN(worst, 0, 1e-11);
+        release(&n);
+    }
+}
+
+TEST(a_derived_cycle_is_symmetric_and_falls_with_the_mobility) {
+    for (int trial = 0; trial < 48; trial++) {
+        double energy[2] = {0};
+        for (int turn = 0; turn < 2; turn++) {
+            network n;
+            test_seed(trial);
+            build_to_lend(&n, trial, false, true);
+            float *mobility = MORPH_NEW(&n.pool, float, n.grid.layout.length);
+            for (int32_t node = 0; node < n.grid.layout.length; node++)
+                mobility[node] = (float)((1 + 3 * turn) * (0.1 + test_uniform()));
+            morph_multigrid *derived;
+            REQUIRE_OK(morph_multigrid_derive(n.multigrid, mobility, &derived));
+            void *a = random_vector(&n, 1), *b = random_vector(&n, 1), *of_a = random_vector(&n, 0),
+                 *of_b = random_vector(&n, 0);
+            morph_multigrid_cycle_coarse(derived, a, of_a);
+            morph_multigrid_cycle_coarse(derived, b, of_b);
+            energy[turn] = dot(&n, a, of_a);
+            CHECK(energy[turn] > 0 || n.grid.layout.nodes < 100);
+            CHECK_WITHIN(dot(&n, a, of_b), dot(&n, b, of_a),
+                         1e-4 * sqrt(energy[turn] * dot(&n, b, of_b)));
+            morph_multigrid_free(derived);
+            release(&n);
+        }
+        CHECK_WITHIN(4 * energy[1], energy[0], 1e-4 * energy[0]);
     }
 }
 
