@@ -60,19 +60,13 @@ typedef struct {
 
 #define EACH_SLOT(slot, level, g)                                                                  \
     for (const uint32_t *(slot) = (g).words + 1 + (level)->variants;                               \
-         (slot) < (g).words + *(g).words; (slot) += (slot)[1] & 1 ? 3 : 2)
+         (slot) < (g).words + *(g).words; (slot) += morph_slot_words(slot))
 
 #define UNROLLED _Pragma("GCC unroll 8")
 #define BY_LANE(at)                                                                                \
     { at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7) }
 #define EACH_LANE(lane) for (int(lane) = 0; (lane) < MORPH_LANES; (lane)++)
 #define EACH_NODE(lane, g) for (int(lane) = 0; (lane) < MORPH_LANES && (lane) < (g).count; (lane)++)
-
-MORPH_INLINE bool any(integers flags) {
-    uint64_t parts[4];
-    memcpy(parts, &flags, sizeof parts);
-    return (parts[0] | parts[1] | parts[2] | parts[3]) != 0;
-}
 
 /* As bits. */
 MORPH_INLINE unsigned lanes_of(integers flags) {
@@ -111,25 +105,21 @@ MORPH_INLINE integers offsets_of(const uint32_t *slot) {
 }
 
 MORPH_INLINE integers far_parents(const morph_level *level, const uint32_t *slot) {
-    const int32_t *window = level->parent + slot[0];
-    __builtin_prefetch(window + 4 * MORPH_WINDOW);
-    const integers at = offsets_of(slot);
-#ifdef MORPH_HAS_CLONES
-    return __builtin_shuffle(*(const integers *)window, *(const integers *)(window + MORPH_LANES),
-                             at);
-#else
-#define PARENT(lane) window[at[lane]]
-    return (integers)BY_LANE(PARENT);
-#endif
+    __builtin_prefetch(level->parent + slot[0] + 4 * MORPH_WINDOW);
+    return morph_slot_pick(slot, level->parent);
 }
 
 MORPH_INLINE integers far_ranks(const morph_routing *routing, const uint32_t *slot) {
-    const uint8_t *window = routing->rank + slot[0];
+    uint64_t halves[2];
+    memcpy(halves, routing->rank + slot[0], sizeof *halves);
+    memcpy(halves + 1, routing->rank + morph_slot_second(slot), sizeof *halves);
     const integers at = offsets_of(slot);
 #ifdef MORPH_HAS_CLONES
-    return __builtin_shuffle(*(const integers *)window, at >> 2) >> ((at & 3) << 3) & UINT8_MAX;
+    typedef uint64_t pairs __attribute__((vector_size(sizeof(integers))));
+    return __builtin_shuffle((integers)(pairs){halves[0], halves[1]}, at >> 2) >> ((at & 3) << 3) &
+           UINT8_MAX;
 #else
-#define RANK(lane) window[at[lane]]
+#define RANK(lane) ((const uint8_t *)halves)[at[lane]]
     return (integers)BY_LANE(RANK);
 #endif
 }
@@ -144,7 +134,7 @@ MORPH_INLINE floats drain(const stage *s, group g, floats *left, floats *ground)
                       WIDE_SCALE * *(const doubles *)((const double *)s->source + g.node), floats)
                 : *(const floats *)((const float *)s->source + g.node);
     *ground = (floats){0};
-    if (!any((integers)shunt))
+    if (!morph_any_lane((integers)shunt))
         return shunt;
     floats degree = {0};
     EACH_SLOT(slot, level, g) degree += weights_of(level, g, slot[1] >> 4);
@@ -194,7 +184,7 @@ MORPH_INLINE floats drops_across(const morph_routing *coarse, const uint32_t *sl
 #define DROP(lane) table[(int64_t)MORPH_FACES * own[lane]]
     floats drop = where(leave, (floats)BY_LANE(DROP));
     const integers unknown = (0x7f800000 - ((integers)drop & INT32_MAX)) >> 31;
-    for (unsigned left = any(unknown) ? lanes_of(unknown) : 0; left; left &= left - 1) {
+    for (unsigned left = morph_any_lane(unknown) ? lanes_of(unknown) : 0; left; left &= left - 1) {
         const int lane = __builtin_ctz(left);
         const floats found = (floats){0} + (float)drop_between(coarse, own[lane], other[lane]);
         const integers here = equal((integers){0, 1, 2, 3, 4, 5, 6, 7}, (integers){0} + lane);
@@ -229,7 +219,7 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach,
     floats left, ground, row[SIZE] = {{0}};
     integers through[MORPH_FACES] = {{0}}, seen[MORPH_FACES] = {{0}};
     const floats shunt = drain(s, g, &left, &ground);
-    if (any((integers)shunt) || hands_down) {
+    if (morph_any_lane((integers)shunt) || hands_down) {
 #define GROUND(lane) coarse->ground[own[lane]]
         const floats inherited = BY_LANE(GROUND);
         left -= shunt * inherited;

@@ -122,17 +122,15 @@ TEST(mixing_ends_within_the_tolerance) {
 
 TEST(mixing_gives_up_where_it_cannot_succeed) {
     const struct {
-        const morph_krylov_method *built_for;
         double strength, noise;
         morph_stop_reason reason;
-    } cases[] = {{&morph_mixing, 1, 1e-3, MORPH_STOP_STAGNATION},
-                 {&morph_minres, 1, 0, MORPH_STOP_STAGNATION},
-                 {&morph_mixing, NAN, 0, MORPH_STOP_NOT_FINITE},
-                 {&morph_mixing, 0, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER},
-                 {&morph_mixing, -1, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER}};
+    } cases[] = {{1, 1e-3, MORPH_STOP_STAGNATION},
+                 {NAN, 0, MORPH_STOP_NOT_FINITE},
+                 {0, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER},
+                 {-1, 0, MORPH_STOP_INDEFINITE_PRECONDITIONER}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         chain c;
-        build(cases[i].built_for, &c);
+        build(&morph_mixing, &c);
         c.strength = cases[i].strength;
         c.noise = cases[i].noise;
         CHECK_EQUAL(

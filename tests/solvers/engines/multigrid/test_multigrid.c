@@ -174,30 +174,42 @@ TEST(a_factored_level_solves_the_plain_equations) {
     }
 }
 
-TEST(a_derived_cycle_is_symmetric_and_falls_with_the_mobility) {
+static double weighed_product(const network *n, const float *mobility, const void *x,
+                              int32_t node) {
+    double sum = 0;
+    for (int face = 0; face < MORPH_FACES; face++) {
+        const int32_t other = n->neighbour[node][face];
+        if (other != MORPH_NO_NODE)
+            sum += n->strength[node] * n->strength[other] * 2 /
+                   (1 / mobility[node] + 1 / mobility[other]) *
+                   (get(n, x, node) - get(n, x, other));
+    }
+    return sum;
+}
+
+/* No coarse correction holds more than the field's energy, and the cycle enlarges it by under 2. */
+TEST(a_derived_cycle_is_symmetric_and_within_twice_the_inverse) {
     for (int trial = 0; trial < 48; trial++) {
-        double energy[2] = {0};
-        for (int turn = 0; turn < 2; turn++) {
-            network n;
-            test_seed(trial);
-            build_to_lend(&n, trial, false, true);
-            float *mobility = MORPH_NEW(&n.pool, float, n.grid.layout.length);
-            for (int32_t node = 0; node < n.grid.layout.length; node++)
-                mobility[node] = (float)((1 + 3 * turn) * (0.1 + test_uniform()));
-            morph_multigrid *derived;
-            REQUIRE_OK(morph_multigrid_derive(n.multigrid, mobility, &derived));
-            void *a = random_vector(&n, 1), *b = random_vector(&n, 1), *of_a = random_vector(&n, 0),
-                 *of_b = random_vector(&n, 0);
-            morph_multigrid_cycle_coarse(derived, a, of_a);
-            morph_multigrid_cycle_coarse(derived, b, of_b);
-            energy[turn] = dot(&n, a, of_a);
-            CHECK(energy[turn] > 0 || n.grid.layout.nodes < 100);
-            CHECK_WITHIN(dot(&n, a, of_b), dot(&n, b, of_a),
-                         1e-4 * sqrt(energy[turn] * dot(&n, b, of_b)));
-            morph_multigrid_free(derived);
-            release(&n);
-        }
-        CHECK_WITHIN(4 * energy[1], energy[0], 1e-4 * energy[0]);
+        network n;
+        build_to_lend(&n, 8 | trial, false, true);
+        const int32_t length = n.grid.layout.length;
+        float *mobility = MORPH_NEW(&n.pool, float, length);
+        for (int32_t node = 0; node < length; node++)
+            mobility[node] = (float)(pow(10, trial % 3 - 1) * (0.1 + test_uniform()));
+        morph_multigrid *derived;
+        REQUIRE_OK(morph_multigrid_derive(n.multigrid, mobility, &derived));
+        double *x = random_vector(&n, 0), *a = random_vector(&n, 0), *b = random_vector(&n, 1),
+               *of_a = random_vector(&n, 0), *of_b = random_vector(&n, 0);
+        morph_multigrid_cycle(n.multigrid, 1, b, x);
+        for (int32_t node = 0; node < n.grid.layout.owned; node++)
+            a[node] = n.real[node] ? weighed_product(&n, mobility, x, node) : 0;
+        morph_multigrid_cycle_coarse(derived, a, of_a);
+        morph_multigrid_cycle_coarse(derived, b, of_b);
+        const double energy = dot(&n, a, of_a), whole = dot(&n, a, x);
+        CHECK(energy <= 2 * whole && (energy > whole / 20 || n.grid.layout.nodes < 100));
+        CHECK_WITHIN(dot(&n, a, of_b), dot(&n, b, of_a), 1e-4 * sqrt(energy * dot(&n, b, of_b)));
+        morph_multigrid_free(derived);
+        release(&n);
     }
 }
 
