@@ -43,7 +43,7 @@ void morph_elastic_residual(const elastic_grid *grid, const void *u, const void 
 double morph_elastic_relax(const elastic_grid *grid, const void *u, const void *force,
                            double weight, void *relaxed);
 
-/* displacement = weight force / D */
+/* displacement = weight force / D, for a closed force. */
 void morph_elastic_yield(const elastic_grid *grid, double weight, const void *force,
                          void *displacement);
 

@@ -283,7 +283,8 @@ static void yield(const elastic_grid *grid, double weight, const void *force, vo
         for (int64_t i = node; i < elastic_unknowns(grid); i += grid->length)
             yield_chunk((REAL)weight, grid->flexibility + node, (const REAL *)force + i,
                         (REAL *)displacement + i);
-    morph_elastic_close_displacement(grid, displacement);
+    if (grid->periodic)
+        morph_elastic_close_displacement(grid, displacement);
 }
 
 /* These two round exactly as a sweep does, so that energies formed from both are consistent. */

@@ -32,6 +32,9 @@ static const double ROUGH = 3;
  * many times that. A direct solver needs three steps, and a few more where its foundation tells. */
 enum { STEPS_PER_DIGIT = 5, AGGREGATED_PATIENCE = 5, DIRECT_STEPS = 30 };
 
+/* A light cycle gets as much work, in more steps. */
+static const double LIGHT_PATIENCE = 1.5;
+
 typedef struct {
     elastic_solver *solver;
     elastic_case *task;
@@ -144,7 +147,9 @@ static int64_t patience_of(const judgement *j) {
             slowing = fmax(slowing, model->law[phase].lambda / model->law[phase].mu / 4);
     const double digits = -log10(j->task->share > 0 ? j->task->share : j->task->allowed / j->voigt);
     const double steps = STEPS_PER_DIGIT * (2 + fmin(fmax(digits, 2), 10)) * sqrt(slowing);
-    return lround(j->solver->means == ELASTIC_GEOMETRIC ? steps : AGGREGATED_PATIENCE * steps);
+    if (!j->solver->levels)
+        return lround(AGGREGATED_PATIENCE * steps);
+    return lround(j->solver->levels->light ? LIGHT_PATIENCE * steps : steps);
 }
 
 /* Hill's lemma: the residual does no work on the fluctuation, beyond what its error allows. The

@@ -80,6 +80,7 @@ static double work_on(const elastic_solver *solver, const void *residual, const 
 #pragma omp parallel for if (space->threaded)
     for (int part = 0; part < space->count; part++) {
         double work = 0;
+#pragma omp simd reduction(+ : work)
         for (int64_t i = space->stretch[part].from; i < space->stretch[part].to; i++)
             work += (double)((const float *)residual)[i] * ((int16_t *)kept->value)[i];
         parts[part] = work;

@@ -10,6 +10,9 @@ enum { COARSE_STEPS = 2 };
  * (0, 1], where the eigenvalues of K / D lie, so the smoother converges in any medium. */
 static const double weights[2] = {1.2114, 4.4547};
 
+/* The weight of a single step. Below 2, it too converges in any medium. */
+static const double LIGHT_WEIGHT = 1.8;
+
 /* Nothing stops a periodic solid from moving as a whole, and on the smallest grids the coarse steps
  * would blow rounding errors up into such motion. A soft foundation under each holds it. */
 static const double foundation = 1e-3;
@@ -68,6 +71,7 @@ static void add_coarse_level(elastic_level *fine, const elastic_grid *finest, in
     morph_elastic_allocate_grid(&level->grid, pool);
     level->space = morph_elastic_space(&level->grid, pool);
     level->spare = morph_vector(&level->space, pool);
+    level->light = fine->light;
     level->foundation = foundation * pow((double)spacing / longest_side(finest), 2);
     level->system = (morph_system){
         &morph_conjugate_gradients, &level->space, level, apply, precondition, .varying = true};
@@ -83,10 +87,11 @@ static void add_coarse_level(elastic_level *fine, const elastic_grid *finest, in
         morph_elastic_coarsen(&fine->transfer, level->spare);
 }
 
-elastic_level *morph_elastic_levels(const elastic_grid *finest, float *spare, morph_pool *pool) {
+elastic_level *morph_elastic_levels(const elastic_grid *finest, bool light, float *spare,
+                                    morph_pool *pool) {
     elastic_level *first = MORPH_NEW(pool, elastic_level, 1), *level = first;
     if (first)
-        *first = (elastic_level){.grid = *finest, .spare = spare};
+        *first = (elastic_level){.grid = *finest, .light = light, .spare = spare};
     for (int64_t spacing = 2; !pool->refused && !is_coarsest(&level->grid); spacing *= 2) {
         add_coarse_level(level, finest, spacing, pool);
         level = level->coarse;
@@ -95,12 +100,12 @@ elastic_level *morph_elastic_levels(const elastic_grid *finest, float *spare, mo
 }
 
 static void correct_on_coarse_level(const elastic_level *level, const float *residual,
-                                    float *correction) {
+                                    float *correction, float *spare) {
     elastic_level *coarse = level->coarse;
     morph_krylov *krylov = &coarse->krylov;
     coarse->grid.odd_axes = level->grid.odd_axes;
-    morph_elastic_residual(&level->grid, correction, residual, level->spare);
-    morph_elastic_restrict(&level->transfer, level->spare, krylov->residual, coarse->spare);
+    morph_elastic_residual(&level->grid, correction, residual, spare);
+    morph_elastic_restrict(&level->transfer, spare, krylov->residual, coarse->spare);
     if (coarse->grid.periodic)
         morph_elastic_balance(&coarse->grid, krylov->residual);
     morph_vector_clear(&coarse->space, krylov->x);
@@ -111,10 +116,15 @@ static void correct_on_coarse_level(const elastic_level *level, const float *res
 double morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,
                            float *correction) {
     level->grid.odd_axes = odd_axes;
+    if (level->light && level->coarse) {
+        morph_elastic_yield(&level->grid, LIGHT_WEIGHT, residual, level->spare);
+        correct_on_coarse_level(level, residual, level->spare, correction);
+        return morph_elastic_relax(&level->grid, level->spare, residual, LIGHT_WEIGHT, correction);
+    }
     morph_elastic_yield(&level->grid, weights[0], residual, level->spare);
     morph_elastic_relax(&level->grid, level->spare, residual, weights[1], correction);
     if (level->coarse)
-        correct_on_coarse_level(level, residual, correction);
+        correct_on_coarse_level(level, residual, correction, level->spare);
     morph_elastic_relax(&level->grid, correction, residual, weights[1], level->spare);
     return morph_elastic_relax(&level->grid, level->spare, residual, weights[0], correction);
 }

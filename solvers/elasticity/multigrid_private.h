@@ -12,6 +12,7 @@ enum { ELASTIC_VECTORS = 6 };
 
 typedef struct elastic_level {
     elastic_grid grid;
+    bool light;                   /* smooths by one step before and after, not two */
     float *spare;                 /* free between cycles */
     struct elastic_level *coarse; /* NULL on the coarsest level */
     elastic_transfer transfer;
@@ -27,7 +28,8 @@ typedef struct elastic_level {
 double morph_elastic_levels_bytes(const elastic_grid *finest);
 
 /* The levels of a finished grid, whose arrays the first shares. NULL if the pool refuses. */
-elastic_level *morph_elastic_levels(const elastic_grid *finest, float *spare, morph_pool *pool);
+elastic_level *morph_elastic_levels(const elastic_grid *finest, bool light, float *spare,
+                                    morph_pool *pool);
 
 /* Sets `correction` to an approximate solution for `residual`. Returns their product. */
 double morph_elastic_cycle(elastic_level *level, unsigned odd_axes, const float *residual,

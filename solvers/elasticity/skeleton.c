@@ -126,6 +126,14 @@ static void inspect_node(const survey *solid, int64_t x, int64_t row, int64_t no
         group_around(solid, x, row, filled);
 }
 
+/* Whether this element and those behind it along y and z all bear load. */
+static bool is_plain_side(const survey *solid, int64_t element) {
+    const elastic_grid *grid = &solid->model->grid;
+    const int64_t dy = grid->stride[1], dz = grid->dimensions == 3 ? grid->stride[2] : 0;
+    const float *mu = grid->mu + element;
+    return mu[0] > 0 && mu[-dy] > 0 && mu[-dz] > 0 && mu[-dy - dz] > 0;
+}
+
 /* Nodes on a mirror join no voxels that the next nodes inward do not. */
 static void inspect_contacts(const survey *solid, morph_elastic_skeleton *skeleton) {
     for (int32_t i = 0; i < solid->clusters.count; i++) {
@@ -138,8 +146,13 @@ static void inspect_contacts(const survey *solid, morph_elastic_skeleton *skelet
         if (row % grid->size[1] < first || (grid->dimensions == 3 && row / grid->size[1] < first))
             continue;
         const int64_t start = elastic_row_start(grid, row);
-        for (int64_t x = first; x < grid->size[0]; x++)
-            inspect_node(solid, x, row, start + x, skeleton);
+        bool was_plain = is_plain_side(solid, start + first - 1);
+        for (int64_t x = first; x < grid->size[0]; x++) {
+            const bool plain = is_plain_side(solid, start + x);
+            if (!(plain && was_plain))
+                inspect_node(solid, x, row, start + x, skeleton);
+            was_plain = plain;
+        }
     }
 }
 

@@ -6,6 +6,10 @@
 /* Phases within this factor of each other may be parts of one rigid body. */
 static const double LIKE_STIFFNESS = 10;
 
+/* Up to this lambda over mu, a Poisson ratio just above 0.2, D is close enough to K for one
+ * smoothing step to do. It takes a fifth more iterations than two, at two thirds of the cost. */
+static const double LIGHT_LAMBDA = 0.7;
+
 /* Operations that a direct solver may take, in all and for each voxel that bears load. The first
  * matches the cost of the iterations that it saves. */
 static const double BUDGET[][2] = {
@@ -66,6 +70,16 @@ static void grade_phases(elastic_solver *solver) {
     }
 }
 
+static bool suits_light_cycle(const elastic_model *model) {
+    bool suits = model->dimensions == 3;
+    for (int phase = 0; phase < model->labels->phases.count; phase++) {
+        const elastic_law law = model->law[phase];
+        suits &=
+            model->kept[phase] == 0 || (law.lambda >= 0 && law.lambda <= LIGHT_LAMBDA * law.mu);
+    }
+    return suits;
+}
+
 morph_error *morph_elastic_equip(elastic_solver *solver) {
     morph_error *error = morph_memory_require(
         morph_elastic_solver_bytes(solver->model, solver->means), "elasticity");
@@ -84,7 +98,8 @@ morph_error *morph_elastic_equip(elastic_solver *solver) {
                             morph_vector(&solver->space, &solver->pool), &solver->pool);
     grade_phases(solver);
     if (solver->means == ELASTIC_GEOMETRIC)
-        solver->levels = morph_elastic_levels(&solver->grid, solver->spare, &solver->pool);
+        solver->levels = morph_elastic_levels(&solver->grid, suits_light_cycle(solver->model),
+                                              solver->spare, &solver->pool);
     return morph_pool_check(&solver->pool);
 }
 

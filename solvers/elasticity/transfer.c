@@ -201,5 +201,7 @@ void morph_elastic_prolong(const elastic_transfer *transfer, const float *coarse
         across_rows(transfer, transfer->to_fine_nodes, transfer->coarse, between, transfer->fine,
                     fine + c * transfer->fine->length);
     }
-    morph_elastic_close_displacement(transfer->fine, fine);
+    /* The two grids share their mirrors, so only ghosts can be open. */
+    if (transfer->fine->periodic)
+        morph_elastic_close_displacement(transfer->fine, fine);
 }

@@ -152,7 +152,7 @@ static void compare(const char *name, morph_shape shape) {
     plan_transforms();
     find_green_operator();
     set_solid(morph_labels_voxels(&labels));
-    levels = morph_elastic_levels(&box, spare, &pool);
+    levels = morph_elastic_levels(&box, false, spare, &pool);
     check(morph_pool_check(&pool));
     printf("    %-36s", name);
     const double stiffness = race(by_multigrid);

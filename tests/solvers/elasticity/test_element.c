@@ -146,7 +146,7 @@ TEST(restriction_is_the_transpose_of_prolongation_at_any_size) {
     for (int trial = 0; trial < 40; trial++) {
         morph_pool pool = {0};
         const elastic_grid grid = random_grid(trial, 50, &pool);
-        const elastic_level *fine = morph_elastic_levels(&grid, NULL, &pool);
+        const elastic_level *fine = morph_elastic_levels(&grid, false, NULL, &pool);
         REQUIRE(fine != NULL);
         for (; fine->coarse; fine = fine->coarse) {
             const elastic_level *coarse = fine->coarse;
