@@ -24,6 +24,16 @@ typedef struct {
     float weight;       /* of the link towards the root */
 } branch;
 
+/* Those of one pair of planes, the kept nodes first. */
+typedef struct {
+    branch *item;
+    int32_t first[MORPH_COLOURS], kept_end;
+} branch_table;
+
+static branch *branch_of(const branch_table *branches, int32_t node) {
+    return &branches->item[node - branches->first[node >= branches->kept_end]];
+}
+
 static void append(link_list *links, link next) {
     if (links->count == links->room) {
         links->room = 2 * links->room + 1024;
@@ -59,47 +69,49 @@ static int strongest_first(const void *one, const void *other) {
                                   : a->b - b->b;
 }
 
-static int32_t set_of(branch *branches, int32_t node) {
-    while (branches[node].set != node)
-        node = branches[node].set = branches[branches[node].set].set;
+static int32_t set_of(const branch_table *branches, int32_t node) {
+    while (branch_of(branches, node)->set != node)
+        node = branch_of(branches, node)->set =
+            branch_of(branches, branch_of(branches, node)->set)->set;
     return node;
 }
 
 /* Kruskal's method. */
-static void span(link_list *links, branch *branches) {
+static void span(link_list *links, const branch_table *branches) {
     qsort(links->item, (size_t)links->count, sizeof *links->item, strongest_first);
     for (const link *l = links->item; l < links->item + links->count; l++) {
         const int32_t a = set_of(branches, l->a), b = set_of(branches, l->b);
         if (a == b)
             continue;
-        branches[a].set = b;
-        branches[l->a].degree++;
-        branches[l->b].degree++;
-        branches[l->a].neighbours ^= l->b;
-        branches[l->b].neighbours ^= l->a;
+        branch_of(branches, a)->set = b;
+        branch_of(branches, l->a)->degree++;
+        branch_of(branches, l->b)->degree++;
+        branch_of(branches, l->a)->neighbours ^= l->b;
+        branch_of(branches, l->b)->neighbours ^= l->a;
     }
 }
 
 /* Takes the leaf off its tree, and whatever that makes a leaf. Each hands what it holds to its last
  * neighbour, and goes on top of the stack whose top is `last`. Returns the new top. */
-static int32_t prune(morph_routing *routing, branch *branches, int32_t leaf, int32_t last) {
-    for (; branches[leaf].degree == 1; leaf = routing->tree[leaf]) {
-        const int32_t next = routing->tree[leaf] = branches[leaf].neighbours;
+static int32_t prune(morph_routing *routing, const branch_table *branches, int32_t leaf,
+                     int32_t last) {
+    for (; branch_of(branches, leaf)->degree == 1; leaf = routing->tree[leaf]) {
+        const int32_t next = routing->tree[leaf] = branch_of(branches, leaf)->neighbours;
         routing->potential[next] += routing->potential[leaf];
-        branches[next].neighbours ^= leaf;
-        branches[next].degree--;
-        branches[leaf] = (branch){.pruned_before = last};
+        branch_of(branches, next)->neighbours ^= leaf;
+        branch_of(branches, next)->degree--;
+        *branch_of(branches, leaf) = (branch){.pruned_before = last};
         last = leaf;
     }
     return last;
 }
 
-static void route(morph_routing *routing, link_list *links, branch *branches) {
+static void route(morph_routing *routing, link_list *links, const branch_table *branches) {
     int32_t *tree = routing->tree, last = MORPH_NO_NODE;
     const link *end = links->item + links->count;
     for (const link *l = links->item; l < end; l++) {
-        branches[l->a].set = tree[l->a] = l->a;
-        branches[l->b].set = tree[l->b] = l->b;
+        *branch_of(branches, l->a) = (branch){.set = tree[l->a] = l->a};
+        *branch_of(branches, l->b) = (branch){.set = tree[l->b] = l->b};
     }
     span(links, branches);
     for (const link *l = links->item; l < end; l++)
@@ -107,32 +119,40 @@ static void route(morph_routing *routing, link_list *links, branch *branches) {
     /* Across a short periodic box, two links may join the same nodes. */
     for (const link *l = links->item; l < end; l++)
         if (tree[l->a] == l->b || tree[l->b] == l->a)
-            branches[tree[l->a] == l->b ? l->a : l->b].weight += l->weight;
-    for (int32_t node = last; node != MORPH_NO_NODE; node = branches[node].pruned_before) {
+            branch_of(branches, tree[l->a] == l->b ? l->a : l->b)->weight += l->weight;
+    for (int32_t node = last; node != MORPH_NO_NODE;
+         node = branch_of(branches, node)->pruned_before) {
         const int32_t next = tree[node];
         if (tree[next] == next)
             routing->potential[next] = 0;
         routing->potential[node] =
-            routing->potential[next] + routing->potential[node] / branches[node].weight;
+            routing->potential[next] + routing->potential[node] / branch_of(branches, node)->weight;
     }
 }
 
 typedef struct {
     morph_routing *routing;
-    branch *branches;
+    branch *branches; /* room for two planes on each thread */
     link_list *of_thread;
 } forest;
 
 /* An aggregate lies within a pair of planes. */
 static void route_chunk(void *context, morph_share share) {
     const forest *f = context;
+    const morph_layout *layout = &f->routing->level->layout;
     link_list *links = &f->of_thread[share.thread];
     for (int32_t z = share.planes.from; z < share.planes.to; z++) {
         links->count = z % 2 ? links->count : 0;
         for (int colour = 0; colour < MORPH_COLOURS; colour++)
             collect(f->routing, z, colour, links);
-        if ((z % 2 || z == share.planes.to - 1) && links->item && links->count > 0)
-            route(f->routing, links, f->branches);
+        if (!(z % 2 || z == share.planes.to - 1) || !links->item || links->count == 0)
+            continue;
+        const morph_range *low = layout->plane[z - z % 2], *high = layout->plane[z];
+        const int32_t kept = high[MORPH_KEPT].to - low[MORPH_KEPT].from;
+        route(f->routing, links,
+              &(branch_table){f->branches + (int64_t)share.thread * 2 * layout->largest_plane,
+                              {low[MORPH_KEPT].from, low[MORPH_ELIMINATED].from - kept},
+                              high[MORPH_KEPT].to});
     }
 }
 
@@ -140,7 +160,8 @@ morph_error *morph_route_along_trees(morph_routing *routing, morph_pool *pool) {
     const morph_layout *layout = &routing->level->layout;
     morph_pool scratch = {0};
     routing->tree = MORPH_NEW(pool, int32_t, layout->owned);
-    forest f = {routing, MORPH_NEW(&scratch, branch, layout->owned),
+    forest f = {routing,
+                MORPH_NEW(&scratch, branch, (int64_t)layout->threads * 2 * layout->largest_plane),
                 MORPH_NEW(&scratch, link_list, layout->threads)};
     morph_error *error = morph_pool_check(routing->tree ? &scratch : pool);
     if (!error)
