@@ -33,6 +33,7 @@ $(PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(LIBRARY)
 $(BUILD)/tests/validation/sweep: $(call objects,$(wildcard tests/solvers/sweep/support_*.c))
 $(filter $(BUILD)/tests/validation/smooth_%,$(PROGRAMS)): $(call objects,$(wildcard tests/solvers/smooth/support_*.c))
 $(BUILD)/tests/validation/smooth_flow: $(call objects,tests/solvers/flow/support_channels.c)
+$(BUILD)/tests/bench/kernel_rates: LDLIBS += -Wl,--wrap=morph_iterate
 $(BUILD)/tests/validation/samples: LDLIBS += -lcunit
 $(BUILD)/tests/validation/samples: $(call objects,tests/harness/unit.c tests/libmorph/image/support_volumes.c tests/libmorph/sample/support_scans.c)
 
