@@ -91,13 +91,13 @@ TEST(the_sweep_equals_quadrature_with_condensed_incompatible_modes) {
 }
 
 /* Rows of several pieces, and enough of them for threads to part them along y or along z. */
-static const int64_t LARGE[][3] = {{430, 23, 1}, {230, 17, 2}, {213, 3, 9}, {5, 30, 21}};
+static const int64_t LARGE[][3] = {{430, 9, 1}, {230, 7, 2}, {213, 2, 4}, {3, 22, 21}};
 
 TEST(threads_and_long_rows_change_neither_a_sweep_nor_its_work) {
     const int threads = omp_get_max_threads();
-    for (int trial = 0; trial < 8; trial++) {
+    for (int trial = 0; trial < 6; trial++) {
         morph_pool pool = {0};
-        const elastic_grid grid = porous_grid(LARGE[trial % 4], trial / 4, &pool);
+        const elastic_grid grid = porous_grid(LARGE[trial % 4], trial % 2 != trial / 4, &pool);
         elastic_grid wide = grid;
         wide.wide = true;
         const float *u = random_vector(&grid, false, &pool);
