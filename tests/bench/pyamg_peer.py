@@ -64,7 +64,9 @@ def main() -> None:
     enough = close[0] if close else len(history) - 1
     end, value = history[enough]
     found = {"value": value, "settled": history[-1][1], "iterations": enough + 1}
-    print(json.dumps(found | {"seconds": round(end - start, 2), "solving": round(end - assembled, 2)}))
+    print(
+        json.dumps(found | {"seconds": round(end - start, 2), "solving": round(end - assembled, 2)})
+    )
 
 
 if __name__ == "__main__":

@@ -180,9 +180,12 @@ MORPH_INLINE double drop_between(const morph_routing *routing, int32_t a, int32_
 /* The drops along those links of a slot that `leave` their aggregates, else 0. */
 MORPH_INLINE floats drops_across(const morph_routing *coarse, const uint32_t *slot,
                                  const int32_t *own, integers other, integers leave) {
-    const float *table = *coarse->drop + (slot[1] >> 1 & 7);
-#define DROP(lane) table[(int64_t)MORPH_FACES * own[lane]]
-    floats drop = where(leave, (floats)BY_LANE(DROP));
+    const uint32_t face = slot[1] >> 1 & 7;
+    const integers forwards = (integers){0} - (int32_t)(face % 2);
+    const integers at = leave & ((forwards & *(const integers *)own) | (~forwards & other));
+    const float *table = coarse->drop[face / 2];
+#define DROP(lane) table[at[lane]]
+    floats drop = where(leave, (floats)((integers)(floats)BY_LANE(DROP) ^ (~forwards & INT32_MIN)));
     const integers unknown = (0x7f800000 - ((integers)drop & INT32_MAX)) >> 31;
     for (unsigned left = morph_any_lane(unknown) ? lanes_of(unknown) : 0; left; left &= left - 1) {
         const int lane = __builtin_ctz(left);
@@ -198,14 +201,13 @@ MORPH_INLINE uint32_t place_of(const coarse_plane *plane, int32_t aggregate) {
     return (uint32_t)(aggregate - plane->first[aggregate >= plane->kept_end]);
 }
 
-/* Notes the drop through a face, from a slot's links that stay within their aggregates and those
- * that leave. A second link through the same face makes it all ones, a NaN. */
+/* Notes the drop through a forward face, from a slot's links that stay within their aggregates and
+ * those that leave. A second link through the same face makes it all ones, a NaN. */
 MORPH_INLINE void note_drops(const uint32_t *slot, integers stay, integers leave, integers rank,
-                             floats drop, integers through[MORPH_FACES],
-                             integers seen[MORPH_FACES]) {
-    const uint32_t face = slot[1] >> 1 & 7;
-    through[face] |= (integers)drop | (stay & (PENDING + rank)) | (seen[face] & (stay | leave));
-    seen[face] |= stay | leave;
+                             floats drop, integers through[3], integers seen[3]) {
+    const uint32_t axis = slot[1] >> 2 & 3;
+    through[axis] |= (integers)drop | (stay & (PENDING + rank)) | (seen[axis] & (stay | leave));
+    seen[axis] |= stay | leave;
 }
 
 /* Takes the flows through a group's shunts and its links to other aggregates off its sources, and
@@ -217,7 +219,7 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach,
     const bool hands_down = reach == FULL_REACH && fine->ground;
     const int32_t *own = fine->level->parent + g.node;
     floats left, ground, row[SIZE] = {{0}};
-    integers through[MORPH_FACES] = {{0}}, seen[MORPH_FACES] = {{0}};
+    integers through[3] = {{0}}, seen[3] = {{0}};
     const floats shunt = drain(s, g, &left, &ground);
     if (morph_any_lane((integers)shunt) || hands_down) {
 #define GROUND(lane) coarse->ground[own[lane]]
@@ -237,7 +239,7 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach,
         const floats drop = drops_across(coarse, slot, own, other, leave);
         left -= weight * drop;
         dissipation += weight * drop * drop / 2;
-        if (hands_down)
+        if (hands_down && slot[1] >> 1 & 1)
             note_drops(slot, stay, leave, rank, drop, through, seen);
     }
     EACH_NODE (lane, g) {
@@ -251,9 +253,8 @@ MORPH_INLINE floats enter_group(const stage *s, group g, bool kept, int reach,
     if (hands_down) {
         *(floats *)(fine->ground + g.node) = ground;
         *(doubles *)(fine->potential + g.node) = widen(left);
-        EACH_LANE (lane)
-            UNROLLED for (int face = 0; face < MORPH_FACES; face++)
-                fine->drop[g.node + lane][face] = ((floats)through[face])[lane];
+        for (int axis = 0; axis < 3; axis++)
+            *(floats *)(fine->drop[axis] + g.node) = (floats)through[axis];
     }
     return dissipation;
 }
@@ -302,13 +303,13 @@ static int64_t keep_potentials(const morph_routing *fine, morph_range planes,
         const double *potential =
             (const double *)plane->group[place / MORPH_LANES].potential + place % MORPH_LANES;
         const double own = fine->potential[node] = potential[fine->rank[node] * MORPH_LANES];
-        UNROLLED for (int face = 0; face < MORPH_FACES; face++) {
+        UNROLLED for (int axis = 0; axis < 3; axis++) {
             uint32_t bits, found;
-            memcpy(&bits, &fine->drop[node][face], sizeof bits);
+            memcpy(&bits, &fine->drop[axis][node], sizeof bits);
             memcpy(&found, &(float){(float)(own - potential[bits % SIZE * MORPH_LANES])},
                    sizeof found);
             bits ^= (bits ^ found) & -(uint32_t)(bits - PENDING < SIZE);
-            memcpy(&fine->drop[node][face], &bits, sizeof bits);
+            memcpy(&fine->drop[axis][node], &bits, sizeof bits);
         }
     }
     return unsolved;
@@ -375,8 +376,8 @@ static morph_error *descend(stage *s, morph_pool *pool, double *dissipation) {
     morph_error *error = morph_pool_check(&scratch);
     if (!error)
         morph_layout_run(layout,
-                         !s->routing->drop && s->routing->level->two_coloured ? pass_down_blocks
-                                                                              : pass_down,
+                         !s->routing->ground && s->routing->level->two_coloured ? pass_down_blocks
+                                                                                : pass_down,
                          s, sums, SUMS);
     morph_pool_release(&scratch);
     if (!error && sums[UNSOLVED] > 0)
@@ -394,7 +395,12 @@ static morph_routing equip(const morph_level *level, bool finest, morph_pool *po
     routing.source = memset(level->b, 0, (size_t)length * sizeof(float));
     routing.ground = level->x;
     routing.potential = MORPH_NEW(pool, double, length);
-    routing.drop = morph_pool_allocate(pool, length, sizeof *routing.drop);
+    for (int axis = 0; axis < 3; axis++) {
+        float *drop = routing.drop[axis] = MORPH_NEW(pool, float, length);
+        if (drop) /* those of the neighbouring slabs are not known */
+            memset(drop + level->layout.owned, 0xff,
+                   (size_t)(length - level->layout.owned) * sizeof *drop);
+    }
     return routing;
 }
 

@@ -17,10 +17,10 @@ typedef struct {
     const morph_level *level;
     uint8_t *rank;     /* of each node in its aggregate */
     uint8_t *children; /* on the level below; more than MORPH_LARGEST_SOLVED counts as one more */
-    float *source, *ground;     /* the latter is the drop across each node's shunt */
-    double *potential;          /* within its aggregate */
-    int32_t *tree;              /* NULL, or in a large aggregate the next node towards its root */
-    float (*drop)[MORPH_FACES]; /* through each face; NaN where it must be traced link by link */
+    float *source, *ground; /* the latter is the drop across each node's shunt */
+    double *potential;      /* within its aggregate */
+    int32_t *tree;          /* NULL, or in a large aggregate the next node towards its root */
+    float *drop[3];         /* forwards along each axis; NaN where it must be traced link by link */
 } morph_routing;
 
 static inline bool morph_is_in_large_aggregate(const morph_routing *routing, int32_t node) {
