@@ -21,11 +21,11 @@ typedef struct {
 /* A vector pass for each phase. The second voxels of the pairs are tallied after the first. */
 MORPH_VECTORIZED static void tally_pairs(const uint8_t *row, int64_t pairs, int phases,
                                          int64_t *tally) {
-    for (uint8_t phase = 0; phase < phases; phase++) {
+    for (int phase = 0; phase < phases; phase++) {
         int32_t first = 0, second = 0;
         for (int64_t i = 0; i < pairs; i++) {
-            first += row[2 * i] == phase;
-            second += row[2 * i + 1] == phase;
+            first += row[2 * i] == (uint8_t)phase;
+            second += row[2 * i + 1] == (uint8_t)phase;
         }
         tally[phase] += first;
         tally[MORPH_MAX_PHASES + phase] += second;
