@@ -132,6 +132,24 @@ void morph_array_run(const morph_array *array, const morph_chunk *chunk, int64_t
     }
 }
 
+morph_error *morph_chunk_read_run(const morph_array *array, morph_chunk *chunk,
+                                  const morph_input *input, int64_t offset) {
+    const int64_t size = array->samples.bits / 8;
+    int64_t first, count;
+    morph_array_run(array, chunk, &first, &count);
+    morph_error *error = morph_chunk_prepare(chunk);
+    if (error)
+        return error;
+    const int64_t got =
+        morph_input_read_at(input, offset + first * size, chunk->data, count * size);
+    if (got < 0)
+        return morph_fail_errno("cannot read");
+    return got == count * size
+               ? NULL
+               : morph_fail(MORPH_BAD_DATA,
+                            "it is cut off, or shorter than its size says; copy it again");
+}
+
 /* The loops that copy what is wanted of a chunk, the innermost first. Steps count values. */
 typedef struct {
     int64_t count, source, target;

@@ -87,4 +87,8 @@ void morph_array_cut_into_runs(morph_array *array, int64_t bytes);
 void morph_array_run(const morph_array *array, const morph_chunk *chunk, int64_t *first,
                      int64_t *count);
 
+/* Fetches such a run from a file in which the array's first value is at `offset`. */
+MORPH_MUST_USE morph_error *morph_chunk_read_run(const morph_array *array, morph_chunk *chunk,
+                                                 const morph_input *input, int64_t offset);
+
 #endif

@@ -53,7 +53,7 @@ static bool names_an_angle(const json_t *axes) {
 }
 
 /* By the conventions of Data Exchange, of NeXus's NXtomo, and of ANU. */
-bool morph_node_holds_projections(const morph_catalogue *catalogue, const morph_node *node) {
+static bool is_marked_as_projections(const morph_catalogue *catalogue, const morph_node *node) {
     static const char *const names[] = {"proju16",   "projf32",    "projections",
                                         "data_dark", "data_white", NULL};
     static const char *const companions[] = {"data_dark", "data_white",     "theta",
@@ -145,7 +145,7 @@ static bool has_three_axes(choice *among, const morph_node *node) {
 static bool is_reconstruction(choice *among, const morph_node *node) {
     if (node->identity && json_object_get(among->seen, node->identity))
         return false;
-    return !morph_node_holds_projections(among->catalogue, node);
+    return !is_marked_as_projections(among->catalogue, node);
 }
 
 /* NeXus marks the array to show in its group, and the way to that group from the root. */
@@ -221,7 +221,7 @@ static void mark_projections(choice *among) {
     const morph_catalogue *catalogue = among->catalogue;
     for (int64_t i = 0; i < catalogue->count; i++)
         if (catalogue->nodes[i]->identity &&
-            morph_node_holds_projections(catalogue, catalogue->nodes[i]))
+            is_marked_as_projections(catalogue, catalogue->nodes[i]))
             json_object_set_new_nocheck(among->seen, catalogue->nodes[i]->identity, json_true());
 }
 
@@ -242,6 +242,14 @@ static void apply_guesses(choice *among) {
 
 static bool are_one(const morph_node *a, const morph_node *b) {
     return a == b || (a->identity && b->identity && strcmp(a->identity, b->identity) == 0);
+}
+
+bool morph_node_holds_projections(const morph_catalogue *catalogue, const morph_node *node) {
+    for (int64_t i = 0; i < catalogue->count; i++)
+        if (are_one(catalogue->nodes[i], node) &&
+            is_marked_as_projections(catalogue, catalogue->nodes[i]))
+            return true;
+    return false;
 }
 
 /* `rivals` are those that only a guess has ruled out. */

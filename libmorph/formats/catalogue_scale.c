@@ -230,8 +230,8 @@ static bool is_largest_under(const search *job, const morph_node *group) {
                       strncmp(other->path, group->path, strlen(group->path)) == 0;
         for (int k = 0; k < 3 && job->view->axis[k] >= 0; k++)
             larger &= other->shape[job->view->axis[k]] / 2 >= node->shape[job->view->axis[k]] - 1;
-        if (larger && other != node && !morph_node_holds_projections(job->catalogue, other) &&
-            other->shape[job->view->axis[0]] > node->shape[job->view->axis[0]])
+        if (larger && other->shape[job->view->axis[0]] > node->shape[job->view->axis[0]] &&
+            !morph_node_holds_projections(job->catalogue, other))
             return false;
     }
     return true;

@@ -188,7 +188,13 @@ static morph_error *open_folder(morph_reader *reader) {
         return morph_folder_open(reader);
     morph_error *error =
         morph_zarr_is_store(reader->path) ? morph_zarr_open(reader) : morph_anu_folder_open(reader);
-    return error || reader->source.read ? error : morph_folder_open(reader);
+    if (error || reader->source.read)
+        return error;
+    error = morph_folder_open(reader);
+    if (morph_text_ends_with(reader->path, ".zarr") || morph_text_ends_with(reader->path, ".zarr/"))
+        return morph_error_context(
+            error, "it lacks the zarr.json, or the hidden .zgroup or .zarray, of a Zarr store");
+    return error;
 }
 
 morph_error *morph_detect_and_open(morph_reader *reader) {

@@ -27,7 +27,7 @@ void morph_hdf5_leave(void);
     X(H5Aiterate2) X(H5Aopen) X(H5Aget_type) X(H5Aget_space) X(H5Aread) X(H5Acreate2) X(H5Awrite)  \
     X(H5Dopen2) X(H5Dcreate2) X(H5Dget_type) X(H5Dget_space) X(H5Dget_create_plist) X(H5Dread)     \
     X(H5Dread_chunk) X(H5Dwrite_chunk) X(H5Dget_chunk_storage_size) X(H5Dget_num_chunks)           \
-    X(H5Dget_storage_size) X(H5Screate_simple) X(H5Sget_simple_extent_ndims)                       \
+    X(H5Dget_storage_size) X(H5Dget_offset) X(H5Screate_simple) X(H5Sget_simple_extent_ndims)      \
     X(H5Sget_simple_extent_dims) X(H5Sget_simple_extent_npoints) X(H5Sselect_hyperslab)            \
     X(H5Sget_select_type) X(H5Sget_select_npoints) X(H5Sget_select_bounds) X(H5Smodify_select)     \
     X(H5Scopy) X(H5Tcopy) X(H5Tget_class) X(H5Tget_size) X(H5Tget_sign) X(H5Tget_order)            \

@@ -16,6 +16,7 @@ bool morph_hdf5_follows_user_block(const morph_input *input) {
 }
 
 #ifdef MORPH_LIBHDF5
+#include <limits.h>
 #include <math.h>
 #include <sys/stat.h>
 
@@ -26,9 +27,13 @@ typedef struct {
     hid_t dataset, space;
     hid_t type; /* in which values are read */
     H5D_layout_t layout;
-    bool decodes; /* whether the codecs are all that it needs */
+    bool external;
+    bool converted; /* `type` is not the stored one */
+    bool decodes;   /* whether the codecs are all that it needs */
     morph_codecs codecs;
     double share;
+    const morph_input *input; /* with `offset`, for values that lie together in the file itself */
+    int64_t offset;
 } stored_array;
 
 static morph_error *damaged(void) {
@@ -71,6 +76,11 @@ static morph_error *read_by_library(const morph_array *array, morph_chunk *chunk
         error = damaged();
     morph_hdf5_close(memory);
     return error;
+}
+
+static morph_error *fetch_run(const morph_array *array, morph_chunk *chunk) {
+    const stored_array *stored = array->state;
+    return morph_chunk_read_run(array, chunk, stored->input, stored->offset);
 }
 
 static morph_error *fetch(const morph_array *array, morph_chunk *chunk) {
@@ -129,6 +139,7 @@ static morph_error *take_type(stored_array *stored, morph_array *array) {
         morph_h5.H5Tget_precision(stored->type) == 8 * morph_h5.H5Tget_size(stored->type);
     if (kind == H5T_INTEGER && !stored->decodes) {
         const hid_t padded = stored->type;
+        stored->converted = true;
         stored->type = morph_h5.H5Tget_native_type(padded, H5T_DIR_ASCEND);
         morph_hdf5_close(padded);
     }
@@ -193,6 +204,7 @@ static morph_error *take_chunks(hid_t properties, stored_array *stored, morph_ar
 static morph_error *take_layout(stored_array *stored, morph_array *array) {
     const hid_t properties = morph_h5.H5Dget_create_plist(stored->dataset);
     stored->layout = morph_h5.H5Pget_layout(properties);
+    stored->external = morph_h5.H5Pget_external_count(properties) > 0;
     morph_error *error =
         stored->layout == H5D_CHUNKED ? take_chunks(properties, stored, array) : NULL;
     morph_hdf5_close(properties);
@@ -204,6 +216,22 @@ static morph_error *take_layout(stored_array *stored, morph_array *array) {
         array->quick_survey = INFINITY;
     }
     return error ? error : morph_hdf5_check_sources(stored->dataset, &stored->share);
+}
+
+/* Plain values are read without the library, and so on all threads. */
+static void find_plain_values(hid_t file, stored_array *stored, morph_array *array) {
+    char own[PATH_MAX] = "", holder[PATH_MAX] = "";
+    const haddr_t offset = morph_h5.H5Dget_offset(stored->dataset);
+    morph_h5.H5Fget_name(file, own, sizeof own);
+    morph_h5.H5Fget_name(stored->dataset, holder, sizeof holder);
+    if (stored->layout != H5D_CONTIGUOUS || stored->converted || strcmp(own, holder) != 0 ||
+        offset >= (haddr_t)stored->input->length ||
+        morph_h5.H5Dget_storage_size(stored->dataset) == 0)
+        return;
+    stored->offset = (int64_t)offset;
+    array->fetch = fetch_run;
+    array->any_box = false;
+    morph_array_cut_into_runs(array, MORPH_RUN_BYTES);
 }
 
 static morph_error *open_dataset(hid_t file, const morph_node *node, morph_array *array) {
@@ -222,7 +250,11 @@ static morph_error *open_dataset(hid_t file, const morph_node *node, morph_array
     error = take_type(stored, array);
     array->boolean |=
         strcmp(morph_json_text(morph_node_attribute(node, "MATLAB_class")), "logical") == 0;
-    return error ? error : take_layout(stored, array);
+    if (!error)
+        error = take_layout(stored, array);
+    if (!error && !stored->external)
+        find_plain_values(file, stored, array);
+    return error;
 }
 
 static morph_error *open_array(const morph_catalogue *catalogue, const morph_node *node,
@@ -232,6 +264,7 @@ static morph_error *open_array(const morph_catalogue *catalogue, const morph_nod
     morph_error *error = stored ? morph_hdf5_enter() : morph_pool_check(&reader->pool);
     if (error || !stored)
         return error;
+    stored->input = reader->input;
     array->fetch = fetch;
     array->survey = survey;
     array->quick_survey = reader->input->length < SMALL_FILE ? INFINITY : QUICK_SURVEY;
@@ -272,6 +305,9 @@ static morph_error *open_volume(morph_reader *reader) {
                                      "copy it again")
                 : morph_hdf5_list(&catalogue, file);
     morph_hdf5_leave();
+    if (!error && morph_node_attribute(catalogue.nodes[0], "ImarisDataSet"))
+        morph_reader_warn(reader, "Imaris pads its arrays with zeros, which are read as voxels; "
+                                  "cut them off with morph-crop, or export TIFF");
     error = morph_catalogue_finish(&catalogue, error);
     /* The file stays open for as long as its dataset does. */
     morph_error_free(morph_hdf5_enter());

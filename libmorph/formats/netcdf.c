@@ -38,7 +38,7 @@ typedef struct {
 
 typedef struct {
     const morph_input *input;
-    int64_t begin, record_bytes, record_values; /* the last two are 0 without records */
+    int64_t begin, gap; /* the second is the bytes between its records */
 } body;
 
 static void require(parser *job, bool holds) {
@@ -190,15 +190,8 @@ static void take_variable(parser *job, const morph_node *root) {
 
 static morph_error *fetch(const morph_array *array, morph_chunk *chunk) {
     const body *values = array->state;
-    const int64_t size = array->samples.bits / 8;
-    int64_t first, count;
-    morph_array_run(array, chunk, &first, &count);
-    const int64_t at = values->begin + chunk->origin[0] * values->record_bytes +
-                       (first - chunk->origin[0] * values->record_values) * size;
-    morph_error *error = morph_chunk_prepare(chunk);
-    if (!error && morph_input_read_at(values->input, at, chunk->data, count * size) != count * size)
-        error = morph_fail(MORPH_BAD_DATA, "it cannot be read to its end; copy it again");
-    return error;
+    return morph_chunk_read_run(array, chunk, values->input,
+                                values->begin + chunk->origin[0] * values->gap);
 }
 
 static morph_error *open_array(const morph_catalogue *catalogue, const morph_node *node,
@@ -221,8 +214,8 @@ static morph_error *open_array(const morph_catalogue *catalogue, const morph_nod
     array->samples = each->samples;
     array->big_endian = true;
     array->fetch = fetch;
-    *values = (body){reader->input, each->begin, (int64_t)record,
-                     each->in_records ? (int64_t)each->bytes / (each->samples.bits / 8) : 0};
+    *values =
+        (body){reader->input, each->begin, each->in_records ? (int64_t)(record - each->bytes) : 0};
     morph_array_cut_into_runs(array, MORPH_RUN_BYTES);
     array->chunk[0] = each->in_records ? 1 : array->chunk[0];
     for (int axis = 0; axis < array->rank; axis++)

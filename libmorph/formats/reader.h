@@ -1,6 +1,7 @@
 /* Reading a volume in any supported format, slice by slice or whole. Errors start with the name of
  * the input. The first TIFF that is read replaces libtiff's handlers of errors and warnings, for
- * the whole process. */
+ * the whole process. HDF5 is first opened in a child process, and its library is told not to close
+ * files at exit; a MATLAB 5 file replaces matio's log function. */
 #ifndef MORPH_FORMATS_READER_H
 #define MORPH_FORMATS_READER_H
 

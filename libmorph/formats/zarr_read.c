@@ -20,13 +20,13 @@ typedef struct {
 } store;
 
 /* The first that a folder has describes it. */
-static const char *const descriptions[] = {"zarr.json", ".zarray", ".zgroup", NULL};
+static const char *const descriptions[] = {"zarr.json", ".zarray", ".zgroup", ".zattrs", NULL};
 
 bool morph_zarr_is_metadata(const char *name) {
     for (const char *const *each = descriptions; *each; each++)
         if (strcmp(name, *each) == 0)
             return true;
-    return strcmp(name, ".zattrs") == 0 || strcmp(name, ".zmetadata") == 0;
+    return strcmp(name, ".zmetadata") == 0;
 }
 
 /* -1 if there is no such file. */
@@ -182,7 +182,8 @@ static morph_error *add_lost_levels(store *job) {
         const char *path = morph_json_text(
             json_object_get(json_array_get(json_object_get(image, "datasets"), 0), "path"));
         morph_node *lost = NULL;
-        if (*path && !morph_node_child(catalogue, catalogue->nodes[i], path))
+        const morph_node *full = morph_node_child(catalogue, catalogue->nodes[i], path);
+        if (*path && !(full && full->handle))
             error = morph_catalogue_add(catalogue, catalogue->nodes[i], path, &lost);
         if (lost)
             lost->fault = "is the image at full size, but is missing; copy the whole store again, "

@@ -74,6 +74,10 @@ test_zarr_2_is_read_and_a_missing_chunk_is_pointed_out() {
     assert_fails 1 'cannot read its chunk 0.0.0' morph-info a.zarr
     zarr_2_store a.zarr '{"id":"pcodec"}'
     assert_fails 1 "codec 'pcodec' is not read" morph-info a.zarr
+    mv a.zarr/0/.zarray a.zarr/0/.zattrs
+    assert_fails 1 'at full size, but is missing' morph-info a.zarr
+    rm a.zarr/.z*
+    assert_fails 1 'the hidden .zgroup' morph-info a.zarr
 }
 
 test_the_index_of_a_shard_is_followed() {

@@ -113,6 +113,9 @@ def hdf5_storage():
         {"file": {"userblock_size": 2048}, "compression": "gzip"},
     ):
         check(values, save_hdf5(values, chunks=(8, 8, 16), **options))
+    check(values, save_hdf5(values, file={"userblock_size": 512}))
+    unwritten = save_hdf5(None, shape=SHAPE, dtype="u2", file={"userblock_size": 512})
+    check(0 * values, unwritten, warning="no voxel of it is stored")
     refused("ZFP", save_hdf5(sample("f4"), **hdf5plugin.Zfp(reversible=True)))
     check(values > 7, save_hdf5(values > 7), warning="boolean")
     labels = (values % 3).astype(h5py.enum_dtype({"a": 0, "b": 1, "c": 2}, basetype=">i2"))
