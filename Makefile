@@ -35,7 +35,7 @@ ALL_CFLAGS = $(LANGUAGE_FLAGS) -fno-math-errno -fno-trapping-math -ffp-contract=
 ifeq ($(shell printf '__aarch64__ __GNUC__' | $(CC) -E -P - 2>/dev/null),1 12)
 ALL_CFLAGS += -fno-builtin-fmin -fno-builtin-fmax -fno-builtin-fminf -fno-builtin-fmaxf
 endif
-LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -linih -ldl -lm
+LIBRARIES := -ltiff -lpng -lz -lfftw3f -lfftw3 -ljansson -ldl -lm
 LINK_FLAGS = -fopenmp $(SANITIZERS) $(LDFLAGS) -Wl,--as-needed
 LINK = $(CC) $(LINK_FLAGS)
 

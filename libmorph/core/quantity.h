@@ -16,6 +16,11 @@ MORPH_MUST_USE morph_error *morph_parse_integer(const char *text, int64_t *value
  * in `unit`. */
 MORPH_MUST_USE morph_error *morph_parse_quantity(const char *text, const char *unit, double *value);
 
+/* Two more values for `unit`: a difference of temperature, where 1 degC is 1 K; and a flux of
+ * liquid water, which may be given as a depth, in mm/h. */
+#define MORPH_UNIT_DIFFERENCE "K of difference"
+#define MORPH_UNIT_RAIN "kg/(m^2 s) of water"
+
 /* A length as a user gives it: metres if it had a unit, voxels if it was a bare number. */
 typedef struct {
     double value;

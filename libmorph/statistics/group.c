@@ -1,10 +1,13 @@
 /* Statistics of groups of rows. */
 #include "libmorph/statistics/rows.h"
 
+#include "libmorph/core/quantity.h"
 #include "libmorph/statistics/list_internal.h"
 #include "libmorph/statistics/sample.h"
+#include "libmorph/text/file.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 const char *const morph_statistic_names[] = {"mean", "deviation", "low",    "high",
@@ -15,7 +18,8 @@ typedef struct {
     morph_columns keys;
     morph_list statistics;
     double confidence;
-    int *group_of; /* each row's group */
+    int *first; /* row of each group */
+    int *next;  /* row of the same group, or -1 */
     morph_row *group;
     int groups;
 } grouper;
@@ -34,38 +38,106 @@ static morph_entry key_of(const morph_row *row, const morph_heading *column) {
     return entry;
 }
 
-static bool belongs(const grouper *g, const morph_entry *keys, const morph_row *group) {
-    for (int i = 0; i < g->keys.count; i++) {
-        const morph_entry *a = &keys[i], *b = &group->record.entry[i];
-        if (a->kind != b->kind || strcmp(a->unit, b->unit) != 0 ||
-            (isnan(a->number) ? strcmp(a->text, b->text) != 0 : a->number != b->number))
-            return false;
-    }
-    return true;
+/* A number without a unit may be a name, so it counts as it was typed. */
+static const char *spelling_of(const morph_entry *key, char number[MORPH_PLAIN_NUMBER_SIZE]) {
+    if (key->kind == MORPH_ENTRY_TEXT || key->kind == MORPH_ENTRY_NULL)
+        return key->text;
+    if (key->kind == MORPH_ENTRY_FLAG)
+        return key->number != 0 ? "true" : "false";
+    return *key->text && !*key->unit ? morph_text_plain_number(key->text, number)
+                                     : morph_format_number(key->number + 0.0, number);
 }
 
-static morph_error *assign_groups(grouper *g, int entries) {
+/* A row or a group, while they are sorted. */
+typedef struct {
+    const char *identity;
+    int index;
+} ticket;
+
+static int compare_tickets(const void *a, const void *b) {
+    const ticket *first = a, *second = b;
+    const int order = strcmp(first->identity, second->identity);
+    return order ? order : first->index - second->index;
+}
+
+/* Links each row to the next of its group, and marks those that have one before them. */
+static void link_rows(grouper *g, ticket *tickets, bool *follows) {
     morph_rows *rows = g->rows;
-    morph_entry *keys = NULL;
-    g->group_of = MORPH_NEW(&rows->pool, int, rows->count);
-    g->group = MORPH_NEW(&rows->pool, morph_row, rows->count);
     for (int r = 0; r < rows->count; r++) {
-        if (!keys && !(keys = MORPH_NEW(&rows->pool, morph_entry, entries)))
-            break;
+        tickets[r] = (ticket){"", r};
+        g->next[r] = -1;
+        for (int i = 0; i < g->keys.count; i++) {
+            const morph_entry key = key_of(&rows->row[r], &g->keys.column[i]);
+            char number[MORPH_PLAIN_NUMBER_SIZE];
+            tickets[r].identity = morph_pool_format(&rows->pool, "%s%s\r%s\r", tickets[r].identity,
+                                                    spelling_of(&key, number), key.unit);
+            if (!tickets[r].identity)
+                return;
+        }
+    }
+    qsort(tickets, (size_t)rows->count, sizeof *tickets, compare_tickets);
+    for (int i = 1; i < rows->count; i++)
+        if (strcmp(tickets[i].identity, tickets[i - 1].identity) == 0) {
+            g->next[tickets[i - 1].index] = tickets[i].index;
+            follows[tickets[i].index] = true;
+        }
+}
+
+/* If two groups have one number for key `i` but spell it differently, these are names. */
+static void tell_names_apart(const grouper *g, int i, ticket *tickets, morph_result *remarks) {
+    char one[MORPH_PLAIN_NUMBER_SIZE], other[MORPH_PLAIN_NUMBER_SIZE];
+    int count = 0;
+    for (int k = 0; k < g->groups; k++) {
+        const morph_entry *key = &g->group[k].record.entry[i];
+        const char *value = morph_pool_format(&g->rows->pool, "%a", key->number);
+        if (value && key->kind == MORPH_ENTRY_NUMBER && !*key->unit)
+            tickets[count++] = (ticket){value, k};
+    }
+    qsort(tickets, (size_t)count, sizeof *tickets, compare_tickets);
+    for (int t = 1; t < count; t++) {
+        morph_entry *key = &g->group[tickets[t].index].record.entry[i];
+        const char *first = spelling_of(&g->group[tickets[t - 1].index].record.entry[i], one);
+        const char *second = spelling_of(key, other);
+        if (strcmp(tickets[t].identity, tickets[t - 1].identity) != 0 || strcmp(first, second) == 0)
+            continue;
+        morph_result_warn(remarks,
+                          "%s %s and %s are taken for two names; if they are one number, write "
+                          "them alike",
+                          key->key, first, second);
+        key->text = morph_pool_format(&g->rows->pool, "%s", second);
+        key->kind = MORPH_ENTRY_TEXT;
+        return;
+    }
+}
+
+/* Groups keep the order of their first rows. */
+static morph_error *assign_groups(grouper *g, int entries, morph_result *remarks) {
+    morph_rows *rows = g->rows;
+    g->first = MORPH_NEW(&rows->pool, int, rows->count);
+    g->next = MORPH_NEW(&rows->pool, int, rows->count);
+    g->group = MORPH_NEW(&rows->pool, morph_row, rows->count);
+    ticket *tickets = MORPH_NEW(&rows->pool, ticket, rows->count);
+    bool *follows = MORPH_NEW(&rows->pool, bool, rows->count);
+    if (!follows)
+        return morph_pool_check(&rows->pool);
+    link_rows(g, tickets, follows);
+    for (int r = 0; r < rows->count; r++) {
+        if (follows[r])
+            continue;
+        morph_entry *keys = MORPH_NEW(&rows->pool, morph_entry, entries);
+        if (!keys)
+            return morph_pool_check(&rows->pool);
         for (int i = 0; i < g->keys.count; i++)
             keys[i] = key_of(&rows->row[r], &g->keys.column[i]);
-        int k = 0;
-        while (k < g->groups && !belongs(g, keys, &g->group[k]))
-            k++;
-        if (k == g->groups) {
-            keys[g->keys.count] = (morph_entry){"count", MORPH_ENTRY_NUMBER, 0, "", ""};
-            g->group[g->groups++].record =
-                (morph_record){rows->row[r].record.name, g->keys.count + 1, keys};
-            keys = NULL;
-        }
-        g->group_of[r] = k;
-        g->group[k].record.entry[g->keys.count].number++;
+        keys[g->keys.count] = (morph_entry){"count", MORPH_ENTRY_NUMBER, 0, "", ""};
+        for (int member = r; member >= 0; member = g->next[member])
+            keys[g->keys.count].number++;
+        g->first[g->groups] = r;
+        g->group[g->groups++].record =
+            (morph_record){rows->row[r].record.name, g->keys.count + 1, keys};
     }
+    for (int i = 0; i < g->keys.count; i++)
+        tell_names_apart(g, i, tickets, remarks);
     return morph_pool_check(&rows->pool);
 }
 
@@ -96,9 +168,8 @@ static morph_error *summarize(const grouper *g, const morph_heading *column,
     int64_t missing = g->rows->count;
     for (int k = 0; k < g->groups; k++) {
         int count = 0;
-        for (int r = 0; r < g->rows->count; r++)
-            if (g->group_of[r] == k)
-                members[count++] = values[r];
+        for (int r = g->first[k]; r >= 0; r = g->next[r])
+            members[count++] = values[r];
         const morph_sample all = morph_sample_describe(members, count, g->confidence);
         append_statistics(g, &g->group[k].record, column, &all);
         missing -= all.count;
@@ -130,7 +201,7 @@ morph_error *morph_rows_group(morph_rows *rows, const morph_grouping *grouping,
     morph_error *error =
         grouping->groups ? morph_rows_columns(rows, grouping->groups, &g.keys) : NULL;
     if (!error)
-        error = assign_groups(&g, g.keys.count + 1 + columns.count * g.statistics.count);
+        error = assign_groups(&g, g.keys.count + 1 + columns.count * g.statistics.count, remarks);
     for (int i = 0; i < columns.count && !error; i++)
         if ((columns.chosen || columns.column[i].numeric) && !is_key(&g, &columns.column[i]))
             error = summarize(&g, &columns.column[i], remarks);
@@ -139,6 +210,7 @@ morph_error *morph_rows_group(morph_rows *rows, const morph_grouping *grouping,
     for (int k = 0; k < g.groups; k++)
         g.group[k].listed = g.group[k].record.count;
     rows->row = g.group;
+    rows->grouped = true;
     rows->count = rows->room = g.groups;
     return NULL;
 }

@@ -2,14 +2,17 @@
 #include "libmorph/core/quantity.h"
 #include "libmorph/statistics/rows.h"
 
+#include "libmorph/core/inputs.h"
+#include "libmorph/statistics/commands_private.h"
 #include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
-#include "libmorph/text/table.h"
+#include "libmorph/text/names_internal.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-enum { PLACE_ENTRIES = 3 };
+enum { PLACE_ENTRIES = 3, MOST_COLUMNS = 16384 };
 
 typedef struct {
     const char *file, *name, *folder, *path_of_folder;
@@ -61,26 +64,11 @@ static void append_place(morph_row *row, const place *where) {
     append(row, text_entry("folder", where->folder));
 }
 
-/* Cuts the next word off a command, undoing the shell's quotes. NULL after the last. */
-static char *next_word(char **rest) {
-    char *word = *rest + strspn(*rest, " "), *from = word, *to = word;
-    for (bool quoted = false; *from && (quoted || *from != ' '); from++) {
-        if (*from == '\'')
-            quoted = !quoted;
-        else
-            *to++ = *from == '\\' && !quoted && from[1] ? *++from : *from;
-    }
-    const bool found = from > word;
-    *rest = from + (*from != '\0');
-    *to = '\0';
-    return found ? word : NULL;
-}
-
 /* "--degree 0.4" gives TOOL.degree, and "--phase pore=1" gives TOOL.phase.pore. */
 static void append_options(morph_pool *pool, morph_row *row, const char *command) {
     char *rest = morph_pool_format(pool, "%s", command);
-    const char *tool = rest ? next_word(&rest) : NULL, *option = NULL;
-    for (char *word; tool && (word = next_word(&rest));) {
+    const char *tool = rest ? morph_command_next_word(&rest) : NULL, *option = NULL;
+    for (char *word; tool && (word = morph_command_next_word(&rest));) {
         if (strncmp(word, "--", 2) == 0)
             option = strsep(&word, "=") + 2;
         if (!option || !word)
@@ -114,7 +102,7 @@ static void add_results(morph_rows *rows, const morph_record *results, const pla
     for (const morph_record *result = results; result < results + count; result++)
         for (int i = 0; i < result->count; i++) {
             entries++;
-            for (const char *at = result->entry[i].text; (at = strstr(at, "--")); at++)
+            for (const char *at = result->entry[i].text; at && (at = strstr(at, "--")); at++)
                 entries++;
         }
     morph_row *row = add_row(rows, merged ? where->path_of_folder : results->name, entries);
@@ -129,11 +117,41 @@ static void add_results(morph_rows *rows, const morph_record *results, const pla
     append_place(row, where);
 }
 
+/* A spreadsheet's last row often sums up the others. */
+static void doubt_last_row(const morph_table *table) {
+    static const char *const words[] = {"total", "totals", "sum", "mean", "average"};
+    for (size_t i = 0; table->rows > 2 && i < sizeof words / sizeof *words; i++)
+        if (morph_text_same_name(morph_table_text(table, table->rows - 1, 0), words[i]))
+            morph_inputs_doubt("%s: line %lld seems to sum up the others, but counts as a row like "
+                               "them; delete it",
+                               table->name, (long long)morph_table_line(table, table->rows - 1));
+}
+
+/* A name keeps the number that it looks like, for those who ask for one. */
+static morph_error *read_cell(const morph_table *table, int64_t line, int column, bool name,
+                              morph_entry *entry) {
+    morph_error *error = morph_table_number(table, line, column, NULL, &entry->number);
+    if (name) {
+        entry->number = error ? NAN : entry->number;
+        morph_error_free(error);
+        return NULL;
+    }
+    entry->kind = isnan(entry->number) ? MORPH_ENTRY_NULL : MORPH_ENTRY_NUMBER;
+    entry->unit = table->column[column].unit;
+    return error;
+}
+
 static morph_error *add_table(morph_rows *rows, const morph_table *table, const place *where) {
+    if (table->columns > MOST_COLUMNS)
+        return morph_fail(MORPH_BAD_DATA, "%s: over %d columns; give each result a row",
+                          table->name, MOST_COLUMNS);
     bool *numeric = MORPH_NEW(&rows->pool, bool, table->columns);
+    bool *names = MORPH_NEW(&rows->pool, bool, table->columns);
     morph_error *error = morph_pool_check(&rows->pool);
+    doubt_last_row(table);
     for (int column = 0, same = 0; column < table->columns && !error; column++) {
         numeric[column] = morph_table_is_numeric(table, column);
+        names[column] = morph_table_holds_names(table, column);
         if (*table->column[column].name) /* refuses a name that two columns have */
             error = morph_table_column(table, table->column[column].name, &same);
     }
@@ -146,17 +164,42 @@ static morph_error *add_table(morph_rows *rows, const morph_table *table, const 
         for (int column = 0; column < table->columns && !error; column++) {
             const morph_column *own = &table->column[column];
             morph_entry entry = text_entry(own->name, morph_table_text(table, line, column));
-            if (numeric[column]) {
-                error = morph_table_number(table, line, column, NULL, &entry.number);
-                entry.kind = isnan(entry.number) ? MORPH_ENTRY_NULL : MORPH_ENTRY_NUMBER;
-                entry.unit = own->unit;
-            }
+            if (numeric[column] || names[column])
+                error = read_cell(table, line, column, names[column], &entry);
             append(row, entry);
         }
         row->listed = row->record.count;
         append_place(row, where);
     }
     return error;
+}
+
+/* A result for people has a key on each line, and after several blanks its value. In a table with
+ * blanks between its cells, no figure stands in the first line and not every line starts so. */
+static bool is_printed_result(const char *text) {
+    static const char key_letters[] = "abcdefghijklmnopqrstuvwxyz0123456789_.";
+    const size_t key = strspn(text, key_letters), column = key + strspn(text + key, " ");
+    if (!islower((unsigned char)*text) || column < key + 2 ||
+        text[strcspn(text, ",;|\t\n")] != '\n')
+        return false;
+    for (const char *at = text + column - 1; *at != '\n'; at++)
+        if (*at == ' ' && isdigit((unsigned char)at[1 + (at[1] == '-')]))
+            return true;
+    const char *second = strchr(text, '\n') + 1;
+    const size_t other = strspn(second, key_letters);
+    return other + strspn(second + other, " ") == column && strstr(text, "\nporosity  ");
+}
+
+/* Results in a pipe have no files of their own, so each is named for its scan. */
+static place place_of_piped(morph_pool *pool, morph_record *result, place otherwise) {
+    const char *scan = morph_commands_scan(result, pool);
+    size_t length = scan ? strlen(scan) : 0;
+    while (length > 1 && scan[length - 1] == '/')
+        length--;
+    if (!scan || !(scan = morph_pool_format(pool, "%.*s", (int)length, scan)))
+        return otherwise;
+    result->name = scan;
+    return place_of(pool, scan);
 }
 
 static morph_error *read_file(morph_rows *rows, const char *path) {
@@ -166,6 +209,11 @@ static morph_error *read_file(morph_rows *rows, const char *path) {
     morph_error *error = morph_text_read(path, &rows->pool, &text);
     if (error)
         return error;
+    if (is_printed_result(text))
+        return morph_fail(MORPH_BAD_DATA,
+                          "%s: this is a result printed for people, which does not name its scan; "
+                          "give the tool that made it --json",
+                          name);
     if (!morph_text_is_json(text)) {
         morph_table table;
         error = morph_table_parse(text, name, &rows->pool, &table);
@@ -174,8 +222,11 @@ static morph_error *read_file(morph_rows *rows, const char *path) {
     morph_record *results = NULL;
     int count = 0;
     error = morph_records_parse(text, name, &rows->pool, &results, &count);
-    for (int i = 0; i < count && !error; i++)
-        add_results(rows, &results[i], &where, 1, false);
+    const bool piped = name != path || strncmp(path, "/dev/", strlen("/dev/")) == 0;
+    for (int i = 0; i < count && !error; i++) {
+        const place own = piped ? place_of_piped(&rows->pool, &results[i], where) : where;
+        add_results(rows, &results[i], &own, 1, false);
+    }
     return error;
 }
 

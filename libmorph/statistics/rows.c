@@ -39,10 +39,13 @@ static void add_column(morph_rows *rows, morph_columns *columns, int first,
         const char *label = chosen->label
                                 ? morph_pool_format(&rows->pool, "%s%s", chosen->label, member)
                                 : entry->key;
-        *column = (morph_heading){entry->key, label, "", false};
+        *column = (morph_heading){entry->key, label, "", false, false};
         columns->count++;
     }
-    if (!column->numeric && entry->kind == MORPH_ENTRY_NUMBER) {
+    column->names |= entry->kind == MORPH_ENTRY_TEXT && !isnan(entry->number);
+    if (column->names) {
+        column->numeric = false;
+    } else if (!column->numeric && entry->kind == MORPH_ENTRY_NUMBER) {
         column->numeric = true;
         column->unit = entry->unit;
     }
@@ -86,8 +89,10 @@ morph_error *morph_rows_numbers(morph_rows *rows, const morph_heading *column, d
         const morph_record *record = &rows->row[i].record;
         const morph_entry *entry = morph_record_find(record, column->key);
         (*values)[i] = NAN;
-        if (entry && entry->kind != MORPH_ENTRY_NULL &&
-            (entry->kind != MORPH_ENTRY_TEXT || *entry->text))
+        if (entry && entry->kind == MORPH_ENTRY_TEXT && !isnan(entry->number))
+            (*values)[i] = entry->number;
+        else if (entry && entry->kind != MORPH_ENTRY_NULL &&
+                 (entry->kind != MORPH_ENTRY_TEXT || *entry->text))
             error = morph_record_number(record, column->key,
                                         *column->unit || *entry->unit ? column->unit : NULL,
                                         &(*values)[i]);
@@ -133,9 +138,10 @@ static bool meets(const morph_entry *entry, char relation, const char *wanted) {
     double limit = NAN;
     morph_error *no_number = morph_parse_number(wanted, &limit);
     const bool numbers = !no_number && entry->kind != MORPH_ENTRY_TEXT;
+    limit = no_number ? NAN : limit;
     morph_error_free(no_number);
     if (relation != '=')
-        return numbers && (relation == '<' ? entry->number < limit : entry->number > limit);
+        return relation == '<' ? entry->number < limit : entry->number > limit;
     if (numbers)
         return fabs(entry->number - limit) <= 1e-9 * fabs(limit);
     const char *flag = entry->number != 0 ? "true" : "false";

@@ -17,10 +17,12 @@ typedef struct {
     morph_pool pool;
     morph_row *row;
     int count, room;
+    bool grouped; /* each row stands for a group */
 } morph_rows;
 
-/* `paths` ends with NULL; none at all means standard input. With `merge`, results that follow one
- * another in one folder make one row, and each key starts with the name of its file. */
+/* `paths` ends with NULL; none at all means standard input, where a result's `file` is its scan.
+ * With `merge`, results that follow one another in one folder make one row, and each key starts
+ * with the name of its file. */
 MORPH_MUST_USE morph_error *morph_rows_read(morph_rows *rows, const char *const *paths, bool merge);
 
 /* Keeps the rows that meet COLUMN<NUMBER, COLUMN>NUMBER or COLUMN=PATTERN,PATTERN,... It is an
@@ -34,6 +36,7 @@ typedef struct {
     const char *key, *label;
     const char *unit; /* of the first row that has the key */
     bool numeric;
+    bool names; /* some of its numbers are names, such as 007, so it is not numeric */
 } morph_heading;
 
 typedef struct {

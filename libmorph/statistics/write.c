@@ -2,13 +2,33 @@
 #include "libmorph/result/csv.h"
 #include "libmorph/statistics/rows.h"
 
+#include "libmorph/core/quantity.h"
 #include "libmorph/statistics/list_internal.h"
+#include "libmorph/text/file.h"
 
-static const char *text_at(const morph_row *row, const morph_heading *column) {
+#include <ctype.h>
+
+static const char *text_at(const morph_row *row, const morph_heading *column,
+                           char number[MORPH_PLAIN_NUMBER_SIZE]) {
     const morph_entry *entry = morph_record_find(&row->record, column->key);
     if (entry && entry->kind == MORPH_ENTRY_FLAG)
         return entry->number != 0 ? "true" : "false";
+    if (entry && entry->kind == MORPH_ENTRY_NUMBER && !*entry->text)
+        return morph_format_number(entry->number, number);
     return entry ? entry->text : "";
+}
+
+/* The value that makes a group stays as it was typed. */
+static void write_number(const morph_rows *rows, int row, const morph_heading *column, double value,
+                         morph_csv *csv) {
+    const morph_entry *entry =
+        rows->grouped ? morph_record_find(&rows->row[row].record, column->key) : NULL;
+    char plain[MORPH_PLAIN_NUMBER_SIZE];
+    if (entry && entry->kind == MORPH_ENTRY_NUMBER && !*entry->unit &&
+        isdigit((unsigned char)*entry->text))
+        morph_csv_text(csv, morph_text_plain_number(entry->text, plain));
+    else
+        morph_csv_number(csv, value);
 }
 
 /* The numbers of each numeric column, and NULL for the others. */
@@ -23,6 +43,7 @@ static morph_error *read_numbers(morph_rows *rows, morph_columns columns, double
 
 morph_error *morph_rows_write(morph_rows *rows, morph_columns columns, bool units, FILE *file) {
     double **numbers = NULL;
+    char number[MORPH_PLAIN_NUMBER_SIZE];
     morph_error *error = read_numbers(rows, columns, &numbers);
     if (error)
         return error;
@@ -36,9 +57,9 @@ morph_error *morph_rows_write(morph_rows *rows, morph_columns columns, bool unit
     for (int r = 0; r < rows->count; r++) {
         for (int i = 0; i < columns.count; i++)
             if (numbers[i])
-                morph_csv_number(&csv, numbers[i][r]);
+                write_number(rows, r, &columns.column[i], numbers[i][r], &csv);
             else
-                morph_csv_text(&csv, text_at(&rows->row[r], &columns.column[i]));
+                morph_csv_text(&csv, text_at(&rows->row[r], &columns.column[i], number));
         morph_csv_end_row(&csv);
     }
     return morph_pool_check(&rows->pool);
@@ -47,6 +68,7 @@ morph_error *morph_rows_write(morph_rows *rows, morph_columns columns, bool unit
 morph_error *morph_rows_to_result(morph_rows *rows, morph_columns columns, bool single,
                                   morph_result *result) {
     double **numbers = NULL;
+    char number[MORPH_PLAIN_NUMBER_SIZE];
     morph_error *error = read_numbers(rows, columns, &numbers);
     for (int i = 0; i < columns.count && !error; i++) {
         const morph_heading *column = &columns.column[i];
@@ -56,7 +78,7 @@ morph_error *morph_rows_to_result(morph_rows *rows, morph_columns columns, bool 
         else if (numbers[i])
             morph_result_numbers(result, column->label, numbers[i], rows->count, unit);
         for (int r = 0; r < rows->count && !numbers[i]; r++)
-            morph_result_append_text(result, column->label, text_at(&rows->row[r], column));
+            morph_result_append_text(result, column->label, text_at(&rows->row[r], column, number));
     }
     return error;
 }

@@ -1,13 +1,13 @@
-#include "libmorph/text/file.h"
+#include "libmorph/text/file_internal.h"
 
+#include "libmorph/core/inputs.h"
 #include "libmorph/core/text.h"
 
 #include <ctype.h>
-#include <iconv.h>
 #include <stdio.h>
 #include <string.h>
 
-static const char digits[] = "0123456789", minus_sign[] = "\u2212";
+static const char digits[] = "0123456789", minus_sign[] = "\u2212", en_dash[] = "\u2013";
 
 static bool starts_with(const char *text, const char *start) {
     return strncmp(text, start, strlen(start)) == 0;
@@ -37,77 +37,31 @@ static morph_error *read_bytes(FILE *file, morph_pool *pool, char **bytes, size_
     return morph_fail(MORPH_BAD_DATA, "over 1 GB, too large for a text file");
 }
 
-static bool is_utf8(const char *text) {
-    for (int length = 0; (length = morph_text_character_length(text)) > 0;)
-        text += length;
-    return !*text;
-}
-
-/* Without a mark, the zero bytes of the first character, which is nearly always ASCII, tell. */
-static const char *encoding_of(const char *bytes, size_t size) {
-    if (size >= 4 && bytes[0] && !bytes[2] && !bytes[3])
-        return "UTF-32LE";
-    if (size >= 4 && !bytes[0] && !bytes[1] && bytes[3])
-        return "UTF-32BE";
-    if (starts_with(bytes, "\xff\xfe") || (size >= 2 && bytes[0] && !bytes[1]))
-        return "UTF-16LE";
-    if (starts_with(bytes, "\xfe\xff") || (size >= 2 && !bytes[0] && bytes[1]))
-        return "UTF-16BE";
-    return is_utf8(bytes) ? "UTF-8" : "WINDOWS-1252";
-}
-
-static morph_error *not_text(void) {
-    return morph_fail(MORPH_BAD_DATA,
-                      "not a text file; save it as plain text or CSV, best in UTF-8");
-}
-
-static morph_error *decode(char *bytes, size_t size, morph_pool *pool, char **text) {
-    const char *encoding = encoding_of(bytes, size);
-    size_t room = 3 * size;
-    char *end = *text = MORPH_NEW(pool, char, (int64_t)room + 1);
-    if (!end)
-        return morph_pool_check(pool);
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return morph_fail_errno("cannot decode %s", encoding);
-    const bool whole = iconv(converter, &bytes, &size, &end, &room) != (size_t)-1;
-    iconv_close(converter);
-    return whole && *text + strlen(*text) == end ? NULL : not_text();
-}
-
-/* Drops byte-order marks, which joined files have in the middle too, and the end mark of DOS. */
-static void tidy(char *text) {
-    char *to = text;
-    while (*text) {
-        if (starts_with(text, "\ufeff")) {
-            text += strlen("\ufeff");
-        } else if (*text == '\r') {
-            text += starts_with(text, "\r\r\n") ? 3 : starts_with(text, "\r\n") ? 2 : 1;
-            *to++ = '\n';
-        } else if (*text == '\x1a') {
-            text++;
-        } else {
-            *to++ = *text++;
-        }
-    }
-    *to = '\0';
-}
-
 morph_error *morph_text_read(const char *path, morph_pool *pool, char **text) {
+    const char *name = morph_text_file_name(path);
+    morph_error *error = is_standard_input(path) ? NULL : morph_inputs_admit(path);
+    if (error)
+        return error;
     FILE *file = is_standard_input(path) ? stdin : fopen(path, "rb");
     if (!file)
         return morph_fail_errno("%s: cannot open", path);
     char *bytes = NULL;
     size_t size = 0;
-    morph_error *error = read_bytes(file, pool, &bytes, &size);
+    error = read_bytes(file, pool, &bytes, &size);
     if (file != stdin)
         fclose(file);
     if (!error && bytes)
-        error = decode(bytes, size, pool, text);
-    if (!error && bytes && *text)
-        tidy(*text);
+        error = morph_text_decode(bytes, size, name, pool, text);
     morph_pool_free(pool, bytes);
-    return morph_error_context(error, "%s", morph_text_file_name(path));
+    return morph_error_context(error, "%s", name);
+}
+
+size_t morph_text_quote_length(const char *text) {
+    static const char *const marks[] = {"\"", "'", "“", "”", "„", "‘", "’", "‚", "«", "»"};
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++)
+        if (starts_with(text, marks[i]))
+            return strlen(marks[i]);
+    return 0;
 }
 
 static size_t blank_length(const char *text) {
@@ -152,7 +106,7 @@ const char *morph_text_plain_number(const char *text, char plain[MORPH_PLAIN_NUM
         return text;
     char *to = plain;
     while (*text) {
-        if (starts_with(text, minus_sign)) {
+        if (starts_with(text, minus_sign) || starts_with(text, en_dash)) {
             text += strlen(minus_sign);
             *to++ = '-';
         } else if (blank_length(text)) {
@@ -168,7 +122,8 @@ const char *morph_text_plain_number(const char *text, char plain[MORPH_PLAIN_NUM
 }
 
 bool morph_text_may_group_thousands(const char *text, char mark) {
-    text += starts_with(text, minus_sign) ? strlen(minus_sign) : strspn(text, "+-");
+    const bool dash = starts_with(text, minus_sign) || starts_with(text, en_dash);
+    text += dash ? strlen(minus_sign) : strspn(text, "+-");
     const size_t before = strspn(text, digits);
     if (before < 1 || before > 3 || *text == '0' || text[before] != mark)
         return false;

@@ -125,6 +125,10 @@ morph_error *morph_record_read(const char *path, morph_pool *pool, morph_record 
 
 bool morph_text_is_json(const char *text) {
     text += strspn(text, blanks);
+    while (strncmp(text, "//", 2) == 0) {
+        text += strcspn(text, "\n");
+        text += strspn(text, blanks);
+    }
     return *text == '{' || (*text == '[' && text[1 + strspn(text + 1, blanks)] == '{');
 }
 

@@ -16,8 +16,8 @@ typedef enum {
 typedef struct {
     const char *key;
     morph_entry_kind kind;
-    double number;    /* 0 or 1 for a flag; NaN for null and for text */
-    const char *text; /* "" unless it is text */
+    double number;    /* 0 or 1 for a flag; NaN for null, and for text in JSON */
+    const char *text; /* "" unless it is text, or a table's cell as it was typed */
     const char *unit; /* from the `units` object; "" if that names none */
 } morph_entry;
 

@@ -58,7 +58,7 @@ int64_t morph_table_line(const morph_table *table, int64_t row) {
     return table->row[row].line;
 }
 
-static bool is_gap(const char *text) {
+bool morph_table_cell_is_gap(const char *text) {
     const char *const gaps[] = {"", "NA", "N/A", "#N/A", "NaN", "null"};
     for (size_t i = 0; i < sizeof gaps / sizeof *gaps; i++)
         if (strcasecmp(text, gaps[i]) == 0)
@@ -91,7 +91,7 @@ morph_error *morph_table_number(const morph_table *table, int64_t row, int colum
                                 double *value) {
     const char *text = morph_table_text(table, row, column);
     *value = NAN;
-    if (is_gap(text))
+    if (morph_table_cell_is_gap(text))
         return NULL;
     morph_error *error = NULL;
     if (morph_text_may_group_thousands(text, table->decimal_commas ? '.' : ','))
@@ -108,7 +108,7 @@ bool morph_table_is_numeric(const morph_table *table, int column) {
     int64_t filled = 0, numbers = 0;
     for (int64_t row = 0; row < table->rows; row++) {
         const char *text = morph_table_text(table, row, column);
-        filled += !is_gap(text);
+        filled += !morph_table_cell_is_gap(text);
         numbers += morph_table_cell_is_number(text);
     }
     return 2 * numbers > filled;

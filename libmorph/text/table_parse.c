@@ -47,6 +47,7 @@ static bool ends_with_spaced_numbers(const char *text) {
 
 /* The comma comes last, since it may be a decimal mark. Excel's "sep=;" line is obeyed. */
 static char choose_separator(char *text) {
+    text += strspn(text, "\n");
     if (strncasecmp(text, "sep=", 4) == 0 && text[4] && strchr(",;|\t", text[4])) {
         text[0] = '#';
         return text[4];
@@ -185,22 +186,24 @@ static bool is_unit(const char *text) {
     return known;
 }
 
-/* Units without brackets count only above a row with numbers, and a dash only beside a unit. */
+/* Units without brackets count only above a row with numbers, and a dash only beside a unit or
+ * another dash. */
 static bool has_row_of_units(const morph_table *table) {
     if (table->rows < 2)
         return false;
     const morph_table_row *row = &table->row[1];
     const bool above_numbers = row->width > 1 && table->rows > 2 && numbers_in(row + 1) > 0;
-    int units = 0;
+    int units = 0, dashes = 0;
     for (int i = 0; i < row->width; i++) {
         const char *cell = row->cell[i];
+        dashes += strcmp(cell, "-") == 0;
         if (!*cell || strcmp(cell, "-") == 0)
             continue;
         if (final_bracket(cell) != cell && !(above_numbers && is_unit(cell)))
             return false;
         units++;
     }
-    return units > 0;
+    return units > 0 || (above_numbers && dashes > 1);
 }
 
 static void drop_rows(morph_table *table, int64_t count) {
@@ -223,7 +226,8 @@ static morph_error *take_header(morph_pool *pool, morph_table *table) {
     for (int i = 0; table->column && i < table->columns; i++) {
         const char *heading = header->cell[i], *bracket = final_bracket(heading);
         const char *name = bracket ? trimmed_copy(pool, heading, bracket - heading) : heading;
-        const bool below = units && i < units->width && *units->cell[i];
+        const bool below = units && i < units->width && *units->cell[i] &&
+                           !(bracket && strcmp(units->cell[i], "-") == 0);
         const char *unit = below ? units->cell[i] : bracket ? bracket : "";
         table->column[i] = (morph_column){heading, name, unit_in(pool, unit)};
     }

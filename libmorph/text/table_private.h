@@ -12,4 +12,7 @@ typedef struct morph_table_row {
 /* Whether the text is a number, with a decimal point or comma. */
 bool morph_table_cell_is_number(const char *text);
 
+/* Whether the text stands for a missing value. */
+bool morph_table_cell_is_gap(const char *text);
+
 #endif

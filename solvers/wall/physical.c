@@ -248,7 +248,5 @@ void morph_wall_read_physical(wall_model *wall, morph_result *summary) {
     if (wall->fields > AIR)
         wall->initial[AIR] =
             morph_case_law(initial, "air_pressure", of_depth, WALL_AIR_PRESSURE, 0);
-    for (int side = 0; side < 2; side++)
-        morph_wall_read_surface(morph_case_section(input, side ? "right" : "left"),
-                                wall->fields > AIR, &wall->surface[side], summary);
+    morph_wall_read_surfaces(wall, summary);
 }

@@ -1,4 +1,5 @@
 /* Sensor readings beside the model, with the uncertainties of Berger et al. (2019), section 5.3. */
+#include "libmorph/core/quantity.h"
 #include "libmorph/result/csv.h"
 #include "solvers/wall/wall_private.h"
 
@@ -14,10 +15,11 @@ static int compare_readings(const void *a, const void *b) {
 }
 
 static morph_error *read_readings(wall_model *wall, const morph_setting *setting,
-                                  double position_uncertainty, wall_sensors *sensors) {
+                                  double position_uncertainty, wall_sensors *sensors,
+                                  morph_result *summary) {
     morph_case *input = &wall->input;
-    const char *const names[COLUMNS] = {"time", "x", "temperature", "relative_humidity",
-                                        "position_uncertainty"};
+    const char *const names[COLUMNS + 1] = {"time", "x", "temperature", "relative_humidity",
+                                            "position_uncertainty"};
     const morph_measure depth = {"m", 0, morph_mesh_length(&wall->mesh) * (1 + 1e-12)};
     const morph_measure measures[COLUMNS] = {MORPH_NOT_NEGATIVE("s"), depth, WALL_TEMPERATURE,
                                              MORPH_FRACTION, depth};
@@ -28,10 +30,13 @@ static morph_error *read_readings(wall_model *wall, const morph_setting *setting
     if (!error)
         error = morph_table_read(path, &input->pool, &table);
     for (int i = 0; !error && i < COLUMNS; i++)
+        morph_wall_adopt_column(&table, names[i]);
+    for (int i = 0; !error && i < COLUMNS; i++)
         if (i <= TEMPERATURE || morph_table_find(&table, names[i]) >= 0)
             error = morph_column_read(input, &table, names[i], measures[i], i > DEPTH, &column[i]);
     if (error)
         return error;
+    morph_wall_note_spare_columns(&table, names, summary);
     sensors->reading = MORPH_NEW(&input->pool, wall_reading, table.rows);
     if (!sensors->reading)
         return morph_pool_check(&input->pool);
@@ -47,20 +52,21 @@ static morph_error *read_readings(wall_model *wall, const morph_setting *setting
 }
 
 /* The defaults are those of the paper's sensors. */
-void morph_wall_read_sensors(wall_model *wall, wall_sensors *sensors) {
+void morph_wall_read_sensors(wall_model *wall, wall_sensors *sensors, morph_result *summary) {
     morph_section *section = morph_case_section(&wall->input, "sensors");
     if (!section->settings)
         return;
-    sensors->temperature_uncertainty =
-        morph_case_number(section, "temperature_uncertainty", (morph_measure){"K", 0, 50}, 0.3);
+    sensors->temperature_uncertainty = morph_case_number(
+        section, "temperature_uncertainty", (morph_measure){MORPH_UNIT_DIFFERENCE, 0, 50}, 0.3);
     sensors->humidity_uncertainty =
         morph_case_number(section, "humidity_uncertainty", MORPH_FRACTION, 0.018);
     const double position =
         morph_case_number(section, "position_uncertainty", MORPH_NOT_NEGATIVE("m"), 0.005);
     morph_case_text(section, "file");
     if (!morph_case_failed(&wall->input))
-        morph_case_blame(section, "file",
-                         read_readings(wall, morph_case_find(section, "file"), position, sensors));
+        morph_case_blame(
+            section, "file",
+            read_readings(wall, morph_case_find(section, "file"), position, sensors, summary));
 }
 
 static void tally(wall_agreement *agreement, double model, double measured, double uncertainty,

@@ -1,4 +1,5 @@
 /* The sections [left] and [right], and the climate tables that they name. */
+#include "libmorph/core/quantity.h"
 #include "libmorph/text/file.h"
 #include "solvers/wall/wall_private.h"
 
@@ -11,40 +12,46 @@ static const struct {
     [CLIMATE_VAPOUR_PRESSURE] = {"vapour_pressure", {"Pa", 0, 5e4}},
     [CLIMATE_TEMPERATURE] = {"temperature", {"K", 150, 500}},
     [CLIMATE_AIR_PRESSURE] = {"air_pressure", {"Pa", -5e3, 5e3}},
-    [CLIMATE_RAIN] = {"rain", {"kg/(m^2 s)", 0, 0.05}},
+    [CLIMATE_RAIN] = {"rain", {MORPH_UNIT_RAIN, 0, 0.05}},
     [CLIMATE_SOLAR] = {"solar", {"W/m^2", 0, 1e4}},
     [CLIMATE_RADIANT_TEMPERATURE] = {"radiant_temperature", {"K", 150, 500}},
 };
 
-/* A column that is passed over may be a misspelt one, so the user is told. */
-static void note_spare_columns(const morph_table *table, morph_result *summary) {
-    for (int column = 0; column < table->columns; column++) {
-        const char *name = table->column[column].name;
-        bool known = morph_text_same_name(name, "time");
-        for (int i = 0; i < CLIMATE_SERIES; i++)
-            known |= morph_text_same_name(name, quantities[i].name);
-        if (!known && *name)
-            morph_result_warn(summary, "%s: the column '%s' is not used", table->name, name);
-    }
-}
+/* A side's climate, while it is read. */
+typedef struct {
+    const char *path;
+    char *table; /* the text of a CSV file */
+    morph_lookup *series[CLIMATE_SERIES];
+} climate;
 
-static morph_error *read_columns(morph_case *input, const char *path, char *text,
-                                 morph_lookup **series, morph_result *summary) {
+static morph_error *read_columns(morph_section *section, climate *from, morph_result *summary) {
+    morph_case *input = section->owner;
     morph_table table;
-    morph_error *error = morph_table_parse(text, path, &input->pool, &table);
+    morph_error *error = morph_table_parse(from->table, from->path, &input->pool, &table);
+    if (error)
+        return error;
+    morph_wall_adopt_column(&table, "time");
+    if (!morph_case_find(section, "temperature"))
+        morph_wall_adopt_column(&table, "temperature");
+    if (!morph_case_find(section, "relative_humidity") &&
+        !morph_case_find(section, "vapour_pressure") &&
+        morph_table_find(&table, "vapour_pressure") < 0)
+        morph_wall_adopt_column(&table, "relative_humidity");
+    const char *known[CLIMATE_SERIES + 2] = {[CLIMATE_SERIES] = "time"};
     for (int i = 0; !error && i < CLIMATE_SERIES; i++) {
-        bool present = morph_table_find(&table, quantities[i].name) >= 0;
+        known[i] = quantities[i].name;
+        bool present = morph_table_find(&table, known[i]) >= 0;
         for (int column = 0; column < table.columns; column++)
-            present |= morph_text_resembles(table.column[column].name, quantities[i].name);
+            present |= morph_text_resembles(table.column[column].name, known[i]);
         if (!present)
             continue;
-        series[i] = morph_lookup_create(input, table.name, morph_of_time, 0);
-        error = series[i] ? morph_lookup_read(&table, quantities[i].name, quantities[i].measure,
-                                              &morph_of_time->name, series[i])
-                          : morph_pool_check(&input->pool);
+        from->series[i] = morph_lookup_create(input, table.name, morph_of_time, 0);
+        error = from->series[i] ? morph_lookup_read(&table, known[i], quantities[i].measure,
+                                                    &morph_of_time->name, from->series[i])
+                                : morph_pool_check(&input->pool);
     }
     if (!error)
-        note_spare_columns(&table, summary);
+        morph_wall_note_spare_columns(&table, known, summary);
     return error;
 }
 
@@ -62,24 +69,31 @@ static morph_lookup *repeated(const morph_lookup *series, int rounds) {
     return longer;
 }
 
-static void read_climate(morph_section *section, morph_lookup **series, morph_result *summary) {
+static void open_climate(morph_section *section, climate *from, morph_result *summary) {
     const morph_setting *setting = morph_case_find(section, "climate");
     if (!setting)
         return;
-    morph_case *input = section->owner;
-    const int rounds = morph_case_integer(section, "repeat", 1, 100, 1);
-    const char *path = NULL;
     char *text = NULL;
-    morph_error *error = morph_case_path(input, setting, setting->value, &path);
+    morph_error *error = morph_case_path(section->owner, setting, setting->value, &from->path);
     if (!error)
-        error = morph_text_read(path, &input->pool, &text);
-    if (!error)
-        error = morph_wall_is_weather_file(text)
-                    ? morph_wall_read_weather(section, path, text, series, summary)
-                    : read_columns(input, path, text, series, summary);
-    const bool failed = morph_case_blame(section, "climate", error);
+        error = morph_text_read(from->path, &section->owner->pool, &text);
+    if (!error && morph_wall_is_weather_file(text))
+        error = morph_wall_read_weather(section, from->path, text, from->series, summary);
+    else if (!error)
+        from->table = text;
+    morph_case_blame(section, "climate", error);
+}
+
+static void finish_climate(morph_section *section, climate *from, morph_result *summary) {
+    if (!morph_case_find(section, "climate"))
+        return;
+    const int rounds = morph_case_integer(section, "repeat", 1, 100, 1);
+    if (from->table)
+        morph_case_blame(section, "climate", read_columns(section, from, summary));
     for (int i = 0; i < CLIMATE_SERIES; i++)
-        series[i] = series[i] && !failed ? repeated(series[i], rounds) : NULL;
+        from->series[i] = from->series[i] && !morph_case_failed(section->owner)
+                              ? repeated(from->series[i], rounds)
+                              : NULL;
 }
 
 static bool is_given(morph_section *section, morph_lookup *const *series, int quantity) {
@@ -127,14 +141,8 @@ static void read_exchange(morph_section *section, morph_lookup *const *series,
                                             surface->has_radiant_temperature ? MORPH_REQUIRED : 0);
 }
 
-void morph_wall_read_surface(morph_section *section, bool with_air, wall_surface *surface,
-                             morph_result *summary) {
-    static const char *const types[] = {"convective", "fixed", "sealed", NULL};
-    surface->type = (wall_surface_type)morph_case_choice(section, "type", types);
-    if (surface->type == SEALED)
-        return;
-    morph_lookup *series[CLIMATE_SERIES] = {0};
-    read_climate(section, series, summary);
+static void read_surface(morph_section *section, morph_lookup *const *series, bool with_air,
+                         wall_surface *surface, morph_result *summary) {
     surface->ambient[HEAT] = law_of(section, series, CLIMATE_TEMPERATURE, MORPH_REQUIRED);
     read_humidity(section, series, surface);
     surface->ambient[AIR] = law_of(section, series, CLIMATE_AIR_PRESSURE, 0);
@@ -143,4 +151,24 @@ void morph_wall_read_surface(morph_section *section, bool with_air, wall_surface
                                    "air_permeability");
     if (surface->type == CONVECTIVE)
         read_exchange(section, series, surface);
+}
+
+/* Weather files come first, since they set the calendar for every table with dates. */
+void morph_wall_read_surfaces(wall_model *wall, morph_result *summary) {
+    static const char *const types[] = {"convective", "fixed", "sealed", NULL};
+    morph_section *section[2];
+    climate climates[2] = {0};
+    for (int side = 0; side < 2; side++) {
+        section[side] = morph_case_section(&wall->input, side ? "right" : "left");
+        wall->surface[side].type =
+            (wall_surface_type)morph_case_choice(section[side], "type", types);
+        if (wall->surface[side].type != SEALED)
+            open_climate(section[side], &climates[side], summary);
+    }
+    for (int side = 0; side < 2; side++)
+        if (wall->surface[side].type != SEALED) {
+            finish_climate(section[side], &climates[side], summary);
+            read_surface(section[side], climates[side].series, wall->fields > AIR,
+                         &wall->surface[side], summary);
+        }
 }

@@ -18,7 +18,7 @@ static morph_error *read_case(simulation *s, morph_result *summary) {
         input, (morph_grading){physical ? 2.5e-4 : 2e-3, 1.15, 20, .from_both_faces = true});
     if (physical) {
         morph_wall_read_physical(wall, summary);
-        morph_wall_read_sensors(wall, &s->sensors);
+        morph_wall_read_sensors(wall, &s->sensors, summary);
     } else {
         morph_wall_read_dimensionless(wall);
     }

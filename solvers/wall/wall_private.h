@@ -114,8 +114,14 @@ MORPH_MUST_USE morph_error *morph_wall_explicit(wall_model *wall, wall_scheme sc
 void morph_wall_read_physical(wall_model *wall, morph_result *summary);
 void morph_wall_read_dimensionless(wall_model *wall);
 void morph_wall_read_material(morph_section *section, wall_material *material);
-void morph_wall_read_surface(morph_section *section, bool with_air, wall_surface *surface,
-                             morph_result *summary);
+void morph_wall_read_surfaces(wall_model *wall, morph_result *summary);
+
+/* If no column has this name, gives it to the one that has a usual short form of it, such as RH. */
+void morph_wall_adopt_column(morph_table *table, const char *name);
+
+/* Warns of each column that is not among `known`, which ends with NULL. */
+void morph_wall_note_spare_columns(const morph_table *table, const char *const *known,
+                                   morph_result *summary);
 
 /* Series against time from a climate file; NULL for those that it lacks. */
 enum {
@@ -195,7 +201,7 @@ typedef struct {
     wall_agreement temperature, vapour_pressure;
 } wall_sensors;
 
-void morph_wall_read_sensors(wall_model *wall, wall_sensors *sensors);
+void morph_wall_read_sensors(wall_model *wall, wall_sensors *sensors, morph_result *summary);
 
 /* Compares the readings up to `time`. `file` may be NULL. */
 void morph_wall_compare(const wall_model *wall, double time, wall_sensors *sensors, FILE *file);

@@ -1,6 +1,7 @@
 /* EnergyPlus weather files (EPW), and the sun, sky and driving rain that they bring to a surface.
  */
 #include "libmorph/core/quantity.h"
+#include "libmorph/text/date_internal.h"
 #include "libmorph/text/file.h"
 #include "solvers/engines/slab/constants_internal.h"
 #include "solvers/wall/wall_private.h"
@@ -24,6 +25,8 @@ enum {
     PRECIPITATION,
     USED
 };
+
+enum { YEAR_COLUMN = 0, RAIN_PERIOD_COLUMN = 34, LEAP_YEAR = 2000, COMMON_YEAR = 2001 };
 
 /* The format marks a missing value with a run of nines, which lies above `most`. */
 static const struct {
@@ -52,27 +55,58 @@ typedef struct {
     bool oriented;
 } site;
 
-bool morph_wall_is_weather_file(const char *text) {
-    return strncasecmp(text + strspn(text, " \n\""), "LOCATION", strlen("LOCATION")) == 0 &&
-           strcasestr(text, "DATA PERIODS");
+/* The first line that starts with `keyword`, which may be quoted; NULL if there is none. */
+static char *line_of(const char *text, const char *keyword) {
+    for (; text; text = strchr(text, '\n')) {
+        text += strspn(text, " \t\n\"");
+        if (strncasecmp(text, keyword, strlen(keyword)) == 0)
+            return (char *)text;
+    }
+    return NULL;
 }
 
-/* The line ends with latitude, longitude, time zone and elevation; a town's name may hold commas.
- */
+bool morph_wall_is_weather_file(const char *text) {
+    return line_of(line_of(text, "LOCATION"), "DATA PERIODS");
+}
+
+/* NaN if the cell is no number. */
+static double number_in(const char *cell) {
+    char plain[MORPH_PLAIN_NUMBER_SIZE];
+    double value = NAN;
+    morph_error *error = morph_parse_number(morph_text_plain_number(cell, plain), &value);
+    value = error ? NAN : value;
+    morph_error_free(error);
+    return value;
+}
+
+/* Latitude, longitude, time zone and elevation follow the station's number. A town's name may hold
+ * commas, and some programs add fields at the end. */
 static morph_error *read_location(char *line, char separator, site *place) {
-    double elevation = 0;
-    double *const wanted[] = {&elevation, &place->time_zone, &place->longitude, &place->latitude};
-    for (int found = 0; found < 4;) {
-        char *mark = strrchr(line, separator), plain[MORPH_PLAIN_NUMBER_SIZE];
-        if (!mark)
-            return morph_fail(MORPH_BAD_DATA, "LOCATION lacks latitude, longitude or time zone");
-        *mark = '\0';
-        const char *cell = morph_text_trim(mark + 1);
-        morph_error *error =
-            *cell ? morph_parse_number(morph_text_plain_number(cell, plain), wanted[found++])
-                  : NULL;
-        if (error)
-            return morph_error_context(error, "LOCATION");
+    enum { LATITUDE = 6, NUMBERS = 4, MOST_CELLS = 32 };
+    const char *cell[MOST_CELLS];
+    int count = 0;
+    for (char *at = line; (at = strchr(at, '"'));)
+        *at = ' ';
+    for (int i = 0; line && i < MOST_CELLS; i++) {
+        cell[i] = morph_text_trim(strsep(&line, (char[]){separator, '\0'}));
+        count = *cell[i] ? i + 1 : count;
+    }
+    int first = count - NUMBERS < LATITUDE ? count - NUMBERS : LATITUDE;
+    for (; first > 0 && first + NUMBERS < count; first++) {
+        const bool whole = !strpbrk(cell[first], ".,");
+        const bool station = strlen(cell[first]) > 3 || isnan(number_in(cell[first - 1]));
+        if (!isnan(number_in(cell[first])) && !(whole && station))
+            break;
+    }
+    if (first < 1)
+        return morph_fail(MORPH_BAD_DATA, "LOCATION lacks latitude, longitude or time zone");
+    static const char *const names[] = {"latitude", "longitude", "time zone"};
+    double *const wanted[] = {&place->latitude, &place->longitude, &place->time_zone};
+    const double limit[] = {90, 360, 24};
+    for (int i = 0; i < 3; i++) {
+        *wanted[i] = number_in(cell[first + i]);
+        if (isnan(*wanted[i]) || (place->oriented && fabs(*wanted[i]) > limit[i]))
+            return morph_fail(MORPH_BAD_DATA, "LOCATION: '%s' is no %s", cell[first + i], names[i]);
     }
     return NULL;
 }
@@ -81,8 +115,10 @@ static morph_error *read_location(char *line, char separator, site *place) {
 static morph_error *read_rows(char *text, const char *path, morph_pool *pool, site *place,
                               morph_table *table) {
     enum { COLUMNS = 40 };
-    char *location = strcasestr(text, "LOCATION"), *last = strcasestr(text, "DATA PERIODS");
+    char *location = line_of(text, "LOCATION"), *last = line_of(location, "DATA PERIODS");
     const char separator = location[strcspn(location, ",;\t")];
+    if (!separator)
+        return morph_fail(MORPH_BAD_DATA, "%s: its fields have no commas between them", path);
     const char *rows = last + strcspn(last, "\n");
     char headings[2 * COLUMNS] = "";
     for (int i = 0; i < 2 * COLUMNS - 1; i++)
@@ -121,7 +157,32 @@ static morph_error *read_hour(const morph_table *table, int64_t row, int needed,
                               morph_table_text(table, row, fields[f].column));
         value[f] = NAN;
     }
+    if (isnan(morph_date_of_day(LEAP_YEAR, (int)value[MONTH], (int)value[DAY])))
+        return morph_fail(MORPH_BAD_DATA, "%s: line %lld: month %g has no day %g", table->name,
+                          (long long)morph_table_line(table, row), value[MONTH], value[DAY]);
     return NULL;
+}
+
+/* Hours over which the row's rain was summed; 1 unless the file says otherwise. */
+static int hours_of_rain(const morph_table *table, int64_t row) {
+    const double hours = number_in(morph_table_text(table, row, RAIN_PERIOD_COLUMN));
+    return hours > 1 && hours <= 24 && hours == floor(hours) ? (int)hours : 1;
+}
+
+/* What a sum over several hours adds to their own records falls evenly in those that have none. */
+static void spread_rain(double (*hours)[USED], int64_t last, int period) {
+    const int64_t first = last + 1 > period ? last + 1 - period : 0;
+    double rest = hours[last][PRECIPITATION];
+    int open = 0;
+    hours[last][PRECIPITATION] = 0;
+    for (int64_t row = first; row <= last; row++)
+        if (hours[row][PRECIPITATION] > 0)
+            rest -= hours[row][PRECIPITATION];
+        else
+            open++;
+    for (int64_t row = first; row <= last; row++)
+        if (!(hours[row][PRECIPITATION] > 0))
+            hours[row][PRECIPITATION] = fmax(rest, 0) / open;
 }
 
 static int day_of_year(const double *value) {
@@ -184,18 +245,47 @@ static void store_hour(const double *climate, int64_t row, int64_t rows, morph_l
     }
 }
 
-static morph_error *read_hours(const morph_table *table, const site *place, morph_lookup **series,
-                               morph_result *summary) {
-    double before[USED] = {0}, value[USED] = {0}, climate[CLIMATE_SERIES] = {0};
-    int without_rain = 0, without_sky = 0, wet = 0;
+static morph_error *read_hours(const morph_table *table, const site *place, double (*hours)[USED]) {
     for (int64_t row = 0; row < table->rows; row++) {
-        morph_error *error = read_hour(table, row, place->oriented ? USED : SKY, value);
+        morph_error *error = read_hour(table, row, place->oriented ? USED : SKY, hours[row]);
         if (error)
             return error;
-        if (row > 0 && !follows(before, value))
+        if (row > 0 && !follows(hours[row - 1], hours[row]))
             return morph_fail(MORPH_BAD_DATA,
                               "%s: line %lld: time skips or runs backwards; give one row an hour",
                               table->name, (long long)morph_table_line(table, row));
+        if (!isnan(hours[row][PRECIPITATION]))
+            spread_rain(hours, row, hours_of_rain(table, row));
+    }
+    return NULL;
+}
+
+/* The months of a typical year come from different years, so a file of up to a year stands for
+ * any. */
+static void set_calendar(const morph_table *table, const site *place, double (*hours)[USED],
+                         morph_calendar *calendar, morph_result *summary) {
+    bool leap = false;
+    for (int64_t row = 0; row < table->rows; row++)
+        leap |= hours[row][MONTH] == 2 && hours[row][DAY] == 29;
+    const double own = number_in(morph_table_text(table, 0, YEAR_COLUMN));
+    const bool dated = table->rows > (int64_t)366 * 24 && own > 1000 && own < 1e4;
+    const int year = dated ? (int)own : leap ? LEAP_YEAR : COMMON_YEAR;
+    const double start = morph_date_of_day(year, (int)hours[0][MONTH], 1) +
+                         (24 * (hours[0][DAY] - 1) + hours[0][HOUR] - 1) * hour;
+    if (!calendar->weather)
+        *calendar =
+            (morph_calendar){start, place->time_zone * hour, table->name, dated ? 0 : 365 + leap};
+    else if (calendar->year_days == 365 + leap && calendar->epoch != start)
+        morph_result_warn(summary, "%s starts on another date than %s, but both start at time 0",
+                          table->name, calendar->weather);
+}
+
+static void store_hours(const morph_table *table, const site *place, double (*hours)[USED],
+                        morph_lookup **series, morph_result *summary) {
+    double climate[CLIMATE_SERIES] = {0};
+    int without_rain = 0, without_sky = 0, wet = 0;
+    for (int64_t row = 0; row < table->rows; row++) {
+        const double *value = hours[row];
         climate[CLIMATE_TEMPERATURE] = value[DRY_BULB] + MORPH_ZERO_CELSIUS;
         climate[CLIMATE_HUMIDITY] = fmin(value[HUMIDITY] / 100, 1);
         if (place->oriented)
@@ -204,7 +294,6 @@ static morph_error *read_hours(const morph_table *table, const site *place, morp
         without_rain += isnan(value[PRECIPITATION]);
         wet += value[PRECIPITATION] > 0;
         without_sky += isnan(value[SKY]);
-        memcpy(before, value, sizeof before);
     }
     if (wet == 0 && place->driving_rain > 0)
         morph_result_warn(summary, "%s: it never rains; many weather files leave the rain out",
@@ -217,7 +306,6 @@ static morph_error *read_hours(const morph_table *table, const site *place, morp
                           "%s: in %d hours with no infrared record the sky is taken to be "
                           "as warm as the air",
                           table->name, without_sky);
-    return NULL;
 }
 
 static void read_orientation(morph_section *section, site *place) {
@@ -247,6 +335,13 @@ morph_error *morph_wall_read_weather(morph_section *section, const char *path, c
     if (!place.oriented)
         morph_result_warn(summary, "[%s] has no azimuth, so it gets no sun, sky or rain from %s",
                           section->kind, path);
-    error = morph_pool_check(&input->pool);
-    return error ? error : read_hours(&table, &place, series, summary);
+    double(*hours)[USED] = morph_pool_allocate(&input->pool, table.rows, sizeof *hours);
+    if (!hours)
+        return morph_pool_check(&input->pool);
+    error = read_hours(&table, &place, hours);
+    if (error)
+        return error;
+    set_calendar(&table, &place, hours, &input->calendar, summary);
+    store_hours(&table, &place, hours, series, summary);
+    return NULL;
 }

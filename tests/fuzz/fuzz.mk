@@ -30,6 +30,15 @@ $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/fuzz_%.o $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.
 
 $(FUZZ)/bin/containers: $(FUZZ)/obj/tests/libmorph/formats/support_zeiss.o
 
+TEXT_FUZZ_SOURCES := $(wildcard $(addprefix libmorph/,core/*.c volume/*.c text/*.c result/*.c statistics/*.c) \
+                     $(addprefix solvers/,engines/slab/*.c wall/*.c pyrolysis/*.c)) tests/fuzz/texts.c
+
+$(FUZZ)/bin/case $(FUZZ)/bin/table: $(FUZZ)/bin/%: $(FUZZ)/obj/tests/fuzz/fuzz_%.o \
+                                    $(TEXT_FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o)
+	@mkdir -p $(@D)
+	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer $^ $(LIBRARIES) -o $@ \
+	    -Wl,--wrap=morph_text_read,--wrap=morph_case_finish,--wrap=morph_pool_allocate
+
 fuzz-build: $(FUZZ_TARGETS)
 
 fuzz: fuzz-build $(BUILD)/bin/morph-convert

@@ -2,6 +2,7 @@
 # run.sh SECONDS TARGET...: fuzzes each target until it has had SECONDS of processor time.
 set -euo pipefail
 export PATH=$MORPH_BUILD/bin:$PATH OMP_NUM_THREADS=1 LC_ALL=C
+MORPH_ROOT=${MORPH_ROOT:-$(cd "$(dirname "$0")/../.." && pwd)}
 # shellcheck source=tests/harness/mockups.bash
 source "$(dirname "$0")/../harness/mockups.bash"
 # shellcheck source=tests/harness/containers.bash
@@ -188,6 +189,42 @@ seed_others() {
     printf '%s\n' '1 1 0' '2 1 300' | tee plane.txt | gzip >plane.txt.gz
     # A zip archive with one empty file.
     printf 'PK\3\4%026dPK\1\2%042dPK\5\6%06d\1\0%04d\36\0\0\0\0\0' 0 0 0 0 | tr 0 '\0' >empty.zip
+}
+
+seed_case() {
+    local file
+    printf '%s\n' 'include = "b # c.ini"' '[run]' 'duration = 2 h' '[output]' \
+        'depths = 0,5 ; 1,5 mm' '[layer a]' 'material = m' 'thickness = size.x from e.json' \
+        '[initial]' 'temperature = {20 °C} - 2^-x * max(x, 1) / polynomial(x, 1,' '2)' \
+        'relative_humidity = table(x,0,0.5,1,0.6)' '[left]' 'type = fixed' 'climate = c' \
+        'repeat = 2' '[right]' 'type = sealed' '[sensors]' 'file = d' $'\f[material m]' \
+        'density: 1 g/cm³' 'heat_capacity = 1 kJ/kgK' 'conductivity = k(T, phi = p) from f' \
+        'sorption = 9 * kuenzel(phi, 1.1)' 'vapour_resistance = 5 ; dry' \
+        $'\ftime,T [°F],RH [%],rain [mm/h]' '1/13/24 0:00,50,5,0' '1/14/24 1 PM,51,6,1' \
+        $'\fdate;time;x;temp' '2024-01-13;01:00:00+01:00;0;290,5' \
+        $'\f{"size": {"x": 5}, "units": {"size": "mm"}}\fT p k' '200 0 1' '200 1 2' '400 0 1' \
+        '400 1 3' >wall
+    { sed 's/climate = c/climate = g\nazimuth = 9\ndriving_rain = 0/' wall && printf '\f' &&
+        weather_rows; } >weather
+    for file in "$MORPH_ROOT"/pipelines/{wall/berger-dimensionless,pyrolysis/{wood,ablator,species}}.ini; do
+        sed 's/ *#.*//; /^$/d; s/  */ /g' "$file" >"${file##*/}"
+    done
+}
+
+weather_rows() {
+    printf '%s\n' 'LOCATION,A,-,-,B,012340,50.0,8,1,9,x' 'DATA PERIODS,1,1,Data,Sunday,1/1,12/31'
+    printf '2001,%s,60,?,5,0,80,1e5,0,0,300,9,9,9,0,0,0,0,180,3,0,0,0,0,9,9,0,0,0,0,0,2,2\n' \
+        2,28,23 2,28,24 2,29,1
+}
+
+seed_table() {
+    weather_rows >weather
+    printf '%s\r\n' 'sep=;' 'Title;' 'sample;k (W/mK);rain' '-;W m⁻¹ K⁻¹;[mm/h]' '007;"1,5";#N/A' \
+        '1.10;−2e3;3 kg/m2s' | tee units | iconv -f UTF-8 -t UTF-16 >wide
+    printf '%s\n' 'T [℃],when,date,time' '1.1,"Feb 3, 2024 1:05 PM",13.01.2024,24:00' \
+        '1.10,2024-02-03T01:02:03.5-05:00,1/2/24,0:00Z' $'Total,\xe9' >dates
+    echo '[{"commands": ["a --b c=1 '\''d e.tif'\''"], "k": {"x": [1, null]}, "ok": true,' \
+        '"units": {"k": "m^2"}}, {"k": {"x": [2]}, "units": {"k": "mD"}}]' >results
 }
 
 # libFuzzer's own limit counts wall-clock time, so the system's limit on processor time ends it.

@@ -67,4 +67,53 @@ test_bad_requests_name_their_remedy() {
     assert_fails 1 "not JSON" morph-stats < <(head -c 50 a.json)
 }
 
+test_names_that_look_like_numbers_stay_as_typed() {
+    local heading names=$'1.1\n1.10\n007\n12E3'
+    for heading in sample core; do
+        printf '%s\n' "$heading,porosity" 1.1,0.30 1.10,0.40 007,0.20 12E3,0.25 1.1,0.5 >ids.csv
+        assert_equal "$(morph-stats --group "$heading" --statistics mean ids.csv | tail -n +2)" \
+            "$(paste -d, <(echo "$names") <(printf '%s\n' 2,0.4 1,0.4 1,0.2 1,0.25))"
+        assert_equal "$(morph-stats --where "$heading=1.10" --columns porosity ids.csv)" $'porosity\n0.4'
+    done
+    printf '%s\n' plug,sample,k 2.10,2.10,1 3,3,1 >one.csv
+    assert_equal "$(morph-stats --columns sample --where 'sample<3' one.csv)" $'sample\n2.10'
+    assert_equal "$(morph-stats --group plug --columns k one.csv | cut -d, -f1)" $'plug\n2.10\n3'
+    morph-stats --group plug one.csv -o one.json
+    assert_json one.json '.plug == [2.1, 3]'
+    printf '%s\n' plug,k 1.1,1 1.10,2 | morph-stats -q --group plug -o two.json
+    assert_json two.json '.plug == ["1.1", "1.10"] and (.warnings[0] | contains("two names"))'
+}
+
+test_many_groups_keep_their_order_and_members() {
+    awk 'BEGIN { print "g,v"; for (i = 0; i < 40000; i++) print "n" (i * 7919) % 20000 "," i }' >many.csv
+    morph-stats --group g --statistics mean many.csv | tail -n +2 |
+        cmp - <(awk 'BEGIN { for (i = 0; i < 20000; i++) print "n" (i * 7919) % 20000 ",2," i + 10000 }')
+}
+
+test_a_stray_byte_another_script_or_a_total_gets_a_warning() {
+    printf 'name,k\nGrès,1\nGi\xeb Vésî,2\n' >stray.csv
+    assert_equal "$(morph-stats stray.csv 2>log)" $'name,k\nGrès,1\nGië Vésî,2'
+    assert_contains "$(cat log)" 'stray.csv: line 3 has a byte that is not UTF-8'
+    printf 'name,k\nПесчаник,1\n' | iconv -t CP1251 | morph-stats 2>log >/dev/null
+    assert_contains "$(cat log)" 'line 2 seems to be in a code page'
+    printf 'name,k\na,1\nb,2\nTotal,3\n' | morph-stats 2>log >/dev/null
+    assert_contains "$(cat log)" 'line 4 seems to sum up'
+    assert_equal "$(printf 'name,k\nGrès,1\n' | iconv -t CP1252 | morph-stats 2>&1)" $'name,k\nGrès,1'
+}
+
+test_piped_results_are_named_for_their_scans() {
+    morph-shapes -q spheres --size 12 --radius 3 --porosity 0.6 -o '1.10 a.nrrd'
+    morph-convert '1.10 a.nrrd' -o slices/
+    {
+        morph-porosity --json --as-labels '1.10 a.nrrd' --mask '1.10 a.nrrd'
+        morph-crop --box :8,:,: slices/ | morph-porosity --json --pore 0
+    } 2>/dev/null | morph-stats -q --columns file,name >names.csv
+    assert_equal "$(cat names.csv)" $'file,name\n1.10 a.nrrd,1.10 a\nslices,slices'
+    local tool
+    for tool in morph-porosity morph-info morph-measure lbm-diffuse; do
+        "$tool" -q '1.10 a.nrrd' >printed
+        assert_fails 1 --json morph-stats <printed
+    done
+}
+
 run_tests

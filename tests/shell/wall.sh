@@ -85,6 +85,60 @@ test_sensors_get_the_uncertainty_of_their_reading_and_position() {
     assert_near "$(awk -F, 'NR == 2 { print $6 - $4 }' comparison.csv)" "$(jq -n '4.09 | sqrt')" 1e-3
 }
 
+test_a_loggers_headings_units_and_dates_give_the_same_comparison() {
+    board 'type = fixed' 'climate = climate.csv' '[sensors]' 'file = sensors.csv' >case.ini
+    climate >climate.csv
+    printf '%s\n' 'time [h],x,temperature,relative_humidity' 0,0.01,293.15,0.5 13,0.01,283.15,0.6 >sensors.csv
+    morph-wall case.ini --comparison plain.csv >/dev/null
+    # Clocks go forward in the night.
+    printf '%s\n' 'Timestamp,T [°F],RH [%]' 2024-03-30T18:00+01:00,68,50 \
+        2024-03-31T07:00+02:00,50.9,80 2024-04-01T17:00Z,59,60 >climate.csv
+    printf '%s\n' 'Date,Time,Depth (mm),Temp (℃),RH [%],battery' '3/30/2024,6:00 PM,10,20,50,3' \
+        '3/31/2024,7:00 AM,10,10,60,3' >sensors.csv
+    morph-wall case.ini --set sensors.temperature_uncertainty=0.3degC --comparison saved.csv >/dev/null 2>log
+    cmp plain.csv saved.csv
+    assert_contains "$(cat log)" "'battery' is not used"
+}
+
+# The weather's temperature counts the days. Its year has no 29 February, but the logger's has.
+test_dated_readings_and_climates_meet_the_weather_of_their_date() {
+    board 'type = fixed' 'climate = inside.csv' | sed 's/type = sealed/type = fixed\nclimate = year.epw/' >case.ini
+    weather 62 'celsius = (n - 1368) / 10' | sed '9,1376d' >year.epw
+    printf '%s\n' 'time,temperature [degC],relative_humidity' 2023-12-31,0,0.5 2024-02-27,5,0.5 \
+        2024-03-03,9,0.5 >inside.csv
+    printf '%s\n' time,x,temperature '2024-03-01 13:00+01:00,0.05,280' >sensors.csv
+    morph-wall -q case.ini --set run.duration=3d --set sensors.file=sensors.csv --comparison c.csv >probes.csv
+    assert_near "$(cell c.csv temperature 216000)" 279.15 1e-9
+    assert_near "$(cell probes.csv temperature 86400 0)" 279.15 1e-9
+    sed -i 's/03-01/02-29/' sensors.csv
+    assert_fails 1 'has no 29 February' morph-wall case.ini --set sensors.file=sensors.csv
+    sed -i '2d; s/02-27/02-28/' inside.csv
+    assert_fails 1 'the start of the weather file' morph-wall case.ini
+}
+
+test_weather_files_as_other_programs_save_them_give_the_same_result() {
+    board 'climate = year.epw' 'azimuth = 180' 'driving_rain = 0.2' 'absorptance = 1' \
+        'emissivity = 0.9' 'heat_transfer = 9' 'vapour_transfer = 0' '[layer]' 'cells = 3' >case.ini
+    weather 2 'rain = hour > 3 && hour < 10' >plain.epw
+    cp plain.epw year.epw
+    morph-wall -q case.ini >plain.csv
+    local change
+    # The last two sum the rain over six hours, in place of the hourly records and beside them.
+    for change in '1s/$/,7/' '1s/$/,Europe\/Paris/' '1s/Generated/Town, Airport/' \
+        '6s/$/,see the data periods below/' 's/[^,]*/"&"/g' 's/$/,,,\r/' \
+        'y/,./;,/; 1i sep=;' 's/,1\.0,1$/,999,99/; /^2001,1,.,9,/s/999,99$/6,6/' \
+        '/^2001,1,.,9,/s/1\.0,1$/6,6/'; do
+        sed "$change" plain.epw >year.epw
+        morph-wall -q case.ini | cmp - plain.csv
+    done
+}
+
+test_rain_may_be_a_depth_of_water() {
+    board 'temperature = 20 degC' 'relative_humidity = 0.5' 'heat_transfer = 9 W/m2K' \
+        'vapour_transfer = 0' 'rain = 0.25 mm/h' >case.ini
+    assert_near "$(morph-wall case.ini --json | number .left.rain)" 12 1e-6
+}
+
 test_the_pipeline_carries_computed_properties_into_the_wall() {
     local sample='morph-shapes cylinders --size 16 --direction 1,0,0 --porosity 0.9 --blur 0.5 --voxel 4um'
     make -s -f "$ROOT/pipelines/wall.mk" OUT=out SAMPLE="$sample" WALL='--set layer.cells=8' >/dev/null

@@ -54,7 +54,7 @@ arm64_libraries() {
     : >apt/status
     "${apt[@]}" update
     "${apt[@]}" install -y --download-only --no-install-recommends libgomp1 \
-        lib{tiff,png,fftw3,jansson,inih,cunit1,random123}-dev zlib1g-dev
+        lib{tiff,png,fftw3,jansson,cunit1,random123}-dev zlib1g-dev
     for package in apt/archives/*.deb; do dpkg-deb -x "$package" "$1"; done
     find "$1" -type l -lname '/*' -exec bash -c 'ln -sfn "$1$(readlink "$2")" "$2"' - "$1" {} \;
     : >"$1/complete"

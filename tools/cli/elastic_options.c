@@ -90,7 +90,7 @@ void cli_assign_materials(const cli_materials *given, const morph_phases *phases
 
 morph_error *cli_parse_rise(const cli_option *option, const char *text) {
     /* As a temperature, "500 degC" would come out as 773 K. */
-    if (strpbrk(text, "CF"))
+    if (strpbrk(text, "CFcf") || strstr(text, "℃") || strstr(text, "℉"))
         return morph_fail(MORPH_BAD_USAGE, "'%s' is a temperature; give the rise in kelvins", text);
     const cli_option in_kelvins = {option->name,
                                    CLI_NUMBER((double *)option->target, "K", -1e5, 1e5)};

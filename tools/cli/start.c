@@ -1,6 +1,7 @@
 /* The options that tools share, and the start of every tool. */
 #include "tools/cli/cli_private.h"
 
+#include "libmorph/core/inputs.h"
 #include "libmorph/core/text.h"
 #include "libmorph/core/version.h"
 #include "tools/cli/ranks.h"
@@ -119,9 +120,14 @@ static void take_inputs(void) {
     cli.input_name = cli.input ? cli.input : "standard input";
 }
 
+static void pass_doubt(const char *message) {
+    cli_warn("%s", message);
+}
+
 void cli_start(const cli_tool *tool, int argc, char **argv) {
     cli.tool = tool;
     cli_ranks_start();
+    morph_inputs_watch((morph_input_watcher){.doubt = pass_doubt});
     /* A file-size limit should be a write error with a message, like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
     cli_table_add(&table, tool->options);

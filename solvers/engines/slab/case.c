@@ -75,7 +75,8 @@ morph_section *morph_case_referred(morph_section *section, const char *key, cons
     morph_vocabulary names = {0};
     morph_section *found = NULL;
     for (morph_section *other = NULL; (other = morph_case_next(section->owner, kind, other));) {
-        learn(&names, other->name);
+        if (names.count < MORPH_MOST_KEYS)
+            learn(&names, other->name);
         if (morph_text_same_name(other->name, name))
             found = other;
     }

@@ -1,78 +1,91 @@
 /* From the lines of a case file, and from overrides, to sections and settings. */
-#include "libmorph/text/file.h"
+#include "libmorph/text/file_internal.h"
 #include "solvers/engines/slab/case_internal.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <string.h>
 
-enum { DEEPEST_INCLUDE = 8 };
+/* Far beyond any real case. They bound the time that includes and searches by name can take. */
+enum { DEEPEST_INCLUDE = 8, MOST_FILES = 256, MOST_SECTIONS = 4096, MOST_SETTINGS = 1024 };
 
 typedef struct {
     morph_case *input;
     const char *file;
     int depth;
-    char *rest;          /* the lines still to come */
-    char *pending;       /* what is left of this line */
-    int line;            /* of the file */
-    bool continues;      /* the piece in hand belongs to the value before */
-    bool open_ended;     /* the last line ended with a comma or an operator */
-    bool understood;     /* the piece in hand is a heading, or was stored */
-    morph_setting *last; /* stored */
-    morph_error *error;
+    char *rest;             /* the lines still to come */
+    int line;               /* of the file */
+    char *ahead;            /* that line, if it is read but not yet taken */
+    const char *heading;    /* "" above the first */
+    morph_section *section; /* NULL until a key stands under the heading */
 } reading;
 
 static morph_error *read_file(morph_case *input, const char *path, int depth);
+
+/* The mark that closes the quotation at `text`, at the end of a word; NULL if there is none. */
+static const char *closing_quote(const char *text) {
+    const size_t opening = morph_text_quote_length(text);
+    for (const char *at = text + opening; opening && *at; at++) {
+        const size_t length = morph_text_quote_length(at);
+        const bool pairs = opening == 1 ? *at == *text : length > 1;
+        if (pairs && (!at[length] || strchr(" \t,;)}]", at[length])))
+            return at;
+    }
+    return NULL;
+}
 
 char *morph_case_unquoted(morph_case *input, const char *text, size_t length) {
     char *copy = morph_pool_format(&input->pool, "%.*s", (int)length, text);
     if (!copy)
         return NULL;
     copy = morph_text_trim(copy);
-    char *closing = *copy == '"' || *copy == '\'' ? strchr(copy + 1, *copy) : NULL;
-    if (!closing || closing[1])
+    const char *closing = closing_quote(copy);
+    if (!closing || closing[morph_text_quote_length(closing)])
         return copy;
-    *closing = '\0';
-    return copy + 1;
+    copy[closing - copy] = '\0';
+    return copy + morph_text_quote_length(copy);
 }
 
-static morph_section *section_headed(morph_case *input, const char *heading) {
+static morph_error *open_section(morph_case *input, const char *heading, morph_section **section) {
     char *copy = morph_pool_format(&input->pool, "%s", heading);
     if (!copy)
-        return NULL;
+        return morph_pool_check(&input->pool);
     char *kind = morph_text_trim(copy), *name = kind + strcspn(kind, " \t.");
     if (*name)
         *name++ = '\0';
     name = morph_text_trim(name);
     morph_section **link = &input->sections;
-    while (*link && !(morph_text_same_name((*link)->kind, kind) &&
-                      morph_text_same_name((*link)->name, name)))
-        link = &(*link)->next;
+    for (int count = 1; *link && !(morph_text_same_name((*link)->name, name) &&
+                                   morph_text_same_name((*link)->kind, kind));
+         link = &(*link)->next)
+        if (count++ == MOST_SECTIONS)
+            return morph_fail(MORPH_BAD_DATA, "a case has at most %d sections", MOST_SECTIONS);
     if (!*link && (*link = MORPH_NEW(&input->pool, morph_section, 1)))
         **link = (morph_section){.owner = input, .kind = kind, .name = name};
-    return *link;
+    *section = *link;
+    return morph_pool_check(&input->pool);
 }
 
 /* A key replaces the same key of an included file, and an override replaces any. */
-static morph_error *store(morph_case *input, const char *heading, morph_setting setting,
-                          morph_setting **stored) {
-    morph_section *section = section_headed(input, heading);
-    setting.key = morph_pool_format(&input->pool, "%s", setting.key);
+static morph_error *store(morph_section *section, morph_setting setting) {
+    morph_case *input = section->owner;
     setting.value = morph_case_unquoted(input, setting.value, strlen(setting.value));
-    *stored = MORPH_NEW(&input->pool, morph_setting, 1);
-    if (!section || !*stored)
+    morph_setting *stored = MORPH_NEW(&input->pool, morph_setting, 1);
+    if (!stored || !setting.value)
         return morph_pool_check(&input->pool);
     morph_setting **link = &section->settings;
-    while (*link && !morph_text_same_name((*link)->key, setting.key))
-        link = &(*link)->next;
+    for (int count = 1; *link && !morph_text_same_name((*link)->key, setting.key);
+         link = &(*link)->next)
+        if (count++ == MOST_SETTINGS)
+            return morph_fail(MORPH_BAD_DATA, "a section has at most %d keys", MOST_SETTINGS);
     if (*link && setting.file && (*link)->file == setting.file)
         return morph_fail(MORPH_BAD_DATA,
-                          "[%s] %s is already given on line %d; keep one, or give each such "
+                          "[%s%s%s] %s is already given on line %d; keep one, or give each such "
                           "section a name of its own",
-                          heading, setting.key, (*link)->line);
+                          section->kind, *section->name ? " " : "", section->name, setting.key,
+                          (*link)->line);
     setting.next = *link ? (*link)->next : NULL;
-    **stored = setting;
-    *link = !setting.file && !*setting.value ? setting.next : *stored;
+    *stored = setting;
+    *link = !setting.file && !*setting.value ? setting.next : stored;
     return NULL;
 }
 
@@ -81,95 +94,100 @@ static morph_error *include(const reading *in, const morph_setting *setting) {
         return morph_fail(MORPH_BAD_DATA, "'%s' stands above the first [section]", setting->key);
     if (in->depth == DEEPEST_INCLUDE)
         return morph_fail(MORPH_BAD_DATA, "the files include each other");
+    if (++in->input->includes > MOST_FILES)
+        return morph_fail(MORPH_BAD_DATA, "over %d files are included; include each one once",
+                          MOST_FILES);
     const char *path = NULL;
     morph_error *error = morph_case_path(in->input, setting, setting->value, &path);
     return error ? error : read_file(in->input, path, in->depth + 1);
 }
 
-static int take_setting(void *context, const char *heading, const char *key, const char *value) {
-    reading *in = context;
-    const morph_setting setting = {.key = key, .value = value, .file = in->file, .line = in->line};
-    in->understood = true;
-    if (in->continues && in->last)
-        in->last->value = morph_pool_format(&in->input->pool, "%s %s", in->last->value, value);
-    else if (*heading)
-        in->error = store(in->input, heading, setting, &in->last);
-    else
-        in->error = include(in, &setting);
-    if (!in->error)
-        in->error = morph_pool_check(&in->input->pool);
-    return !in->error;
+/* In "0,1 ; 0,2" the semicolon separates the items of a list. */
+static bool separates_items(const char *semicolon) {
+    const char *next = semicolon + 1 + strspn(semicolon + 1, " \t");
+    const size_t whole = strspn(next, "-0123456789");
+    return whole > 0 && next[whole] == ',' && isdigit((unsigned char)next[whole + 1]);
 }
 
-/* After a blank, # and ; start a comment; but "0,1 ; 0,2" is a list. */
+/* After a blank and outside quotes, # and ; start a comment. */
 static char *without_comment(char *line) {
-    for (char *at = line; (at = strstr(at, "\u00a0"));)
-        memset(at, ' ', strlen("\u00a0"));
+    for (char *at = line; *at; at++)
+        if (strncmp(at, "\u00a0", 2) == 0)
+            memset(at, ' ', 2);
     line = morph_text_trim(line);
+    bool quotes_close = true;
     for (char *at = line; *at; at++) {
-        if (!strchr("#;", *at) || (at > line && !isblank((unsigned char)at[-1])))
-            continue;
-        const char *next = at + 1 + strspn(at + 1, " \t");
-        const size_t whole = strspn(next, "-0123456789");
-        if (at == line || *at == '#' || whole == 0 || next[whole] != ',' ||
-            !isdigit((unsigned char)next[whole + 1])) {
-            *at = '\0';
-            break;
+        if (quotes_close && at > line && strchr(" \t=:", at[-1]) && morph_text_quote_length(at)) {
+            const char *closing = closing_quote(at);
+            quotes_close = closing;
+            at += closing ? closing - at : 0;
+        } else if (strchr("#;", *at) && (at == line || isblank((unsigned char)at[-1]))) {
+            if (at == line || *at == '#' || !separates_items(at)) {
+                *at = '\0';
+                break;
+            }
+            at[-1] = ';';
+            *at = ' ';
         }
-        at[-1] = ';';
-        *at = ' ';
     }
     return morph_text_trim(line);
 }
 
-static bool start_line(reading *in) {
-    while (in->rest) {
+/* The next line that holds anything, or NULL. It stays ahead until it is taken. */
+static char *look_ahead(reading *in) {
+    for (; !in->ahead && in->rest; in->line++) {
         char *line = without_comment(strsep(&in->rest, "\n"));
-        in->line++;
-        if (!*line)
-            continue;
-        in->pending = line;
-        in->continues = in->open_ended && in->last && !strchr(line, '=') && *line != '[';
-        in->open_ended = strchr(",;+-*/(", line[strlen(line) - 1]);
-        return true;
+        in->ahead = *line ? line : NULL;
     }
-    return false;
+    return in->ahead;
 }
 
-/* Hands inih one piece at a time. A line too long for its buffer goes as continuation lines. */
-static char *next_piece(char *buffer, int size, void *context) {
-    reading *in = context;
-    if (!in->error && !in->understood)
-        in->error = morph_fail(MORPH_BAD_DATA, "this is neither [section] nor key = value; start "
-                                               "a comment with #");
-    in->continues = true;
-    if (in->error || (!*in->pending && !start_line(in)))
-        return NULL;
-    int length = (int)strnlen(in->pending, (size_t)size - 3);
-    while (length > 0 && in->pending[length] && in->pending[length] != ' ')
-        length--;
-    if (length == 0) {
-        in->error = morph_fail(MORPH_BAD_DATA, "a word is over %d characters long", size - 4);
+/* A line that ends with a comma or an operator goes on in the next, which is moved up to it. */
+static void join_continuations(reading *in, char *line) {
+    char *end = line + strlen(line);
+    while (strchr(",;+-*/(", end[-1]) && look_ahead(in) && !strchr(in->ahead, '=') &&
+           *in->ahead != '[') {
+        const size_t length = strlen(in->ahead);
+        *end++ = ' ';
+        memmove(end, in->ahead, length + 1);
+        end += length;
+        in->ahead = NULL;
+    }
+}
+
+static morph_error *take_line(reading *in, char *line) {
+    morph_setting setting = {.file = in->file, .line = in->line};
+    if (*line == '[' && line[strlen(line) - 1] == ']') {
+        line[strcspn(line, "]")] = '\0';
+        in->heading = line + 1;
+        in->section = NULL;
         return NULL;
     }
-    snprintf(buffer, (size_t)size, "%s%.*s", in->continues ? " " : "", length, in->pending);
-    in->pending += length + strspn(in->pending + length, " ");
-    in->understood = buffer[0] == '[' && buffer[length - 1] == ']';
-    return buffer;
+    if (*line == '[' || !strpbrk(line, "=:"))
+        return morph_fail(MORPH_BAD_DATA,
+                          "this is neither [section] nor key = value; start a comment with #");
+    if (*in->heading)
+        join_continuations(in, line);
+    setting.key = morph_text_trim(strsep(&line, "=:"));
+    setting.value = line;
+    if (!*in->heading)
+        return include(in, &setting);
+    morph_error *error = in->section ? NULL : open_section(in->input, in->heading, &in->section);
+    return error || !in->section ? error : store(in->section, setting);
 }
 
 static morph_error *read_file(morph_case *input, const char *path, int depth) {
-    char nothing[] = "";
     reading in = {.input = input,
                   .file = morph_pool_format(&input->pool, "%s", morph_text_file_name(path)),
                   .depth = depth,
-                  .pending = nothing,
-                  .understood = true};
+                  .heading = ""};
     morph_error *error = morph_text_read(path, &input->pool, &in.rest);
-    if (error)
-        return error;
-    ini_parse_stream(next_piece, &in, take_setting, &in);
-    return morph_error_context(in.error, "%s: line %d", in.file, in.line);
+    for (char *line = NULL; !error && (line = look_ahead(&in));) {
+        const int number = in.line;
+        in.ahead = NULL;
+        error = morph_error_context(take_line(&in, line), "%s: line %d", in.file, number);
+    }
+    return error;
 }
 
 static morph_error * override(morph_case *input, const char *text) {
@@ -180,16 +198,16 @@ static morph_error * override(morph_case *input, const char *text) {
     if (!value || !dot)
         return morph_fail(MORPH_BAD_USAGE, "'%s' is not section.key=value", text);
     *dot = '\0';
-    morph_setting *stored = NULL;
-    return store(input, heading,
-                 (morph_setting){.key = morph_text_trim(dot + 1), .value = morph_text_trim(value)},
-                 &stored);
+    const morph_setting setting = {.key = morph_text_trim(dot + 1), .value = value};
+    morph_section *section = NULL;
+    morph_error *error = open_section(input, heading, &section);
+    return error || !section ? error : store(section, setting);
 }
 
 morph_error *morph_case_read(const morph_slab_run *run, morph_case *input) {
     *input = (morph_case){.name = morph_text_file_name(run->path),
                           .spare = {.owner = input, .kind = "", .name = ""},
-                          .epoch = NAN};
+                          .calendar = {.epoch = NAN, .zone = NAN}};
     morph_error *error = read_file(input, run->path, 0);
     if (!error && !input->sections)
         error = morph_fail(MORPH_BAD_DATA, "%s: the case is empty", input->name);

@@ -47,6 +47,14 @@ typedef struct {
     double value, least, most;
 } morph_excursion;
 
+/* How the dates in a case's tables become times of its run. */
+typedef struct {
+    double epoch; /* the date of time 0, in seconds since 1970; NaN until a date is read */
+    double zone;  /* of the case's clock, in seconds ahead of UTC; NaN until a date names one */
+    const char *weather; /* the weather file that set these, or NULL */
+    int year_days;       /* 365 or 366 if that file's year stands for any year, and 0 otherwise */
+} morph_calendar;
+
 struct morph_case {
     morph_pool pool; /* holds all that is read from the case */
     const char *name;
@@ -54,7 +62,8 @@ struct morph_case {
     morph_vocabulary kinds;
     morph_error *error;
     struct morph_lookup *series; /* the tables against time */
-    double epoch;                /* the date of time 0, in seconds; NaN until a date is read */
+    morph_calendar calendar;
+    int includes;
     morph_excursion excursion;
 };
 

@@ -9,6 +9,7 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 const char *morph_case_text(morph_section *section, const char *key) {
     const morph_setting *setting = morph_case_find(section, key);
@@ -19,20 +20,25 @@ const char *morph_case_text(morph_section *section, const char *key) {
 
 morph_error *morph_case_path(morph_case *input, const morph_setting *setting, const char *path,
                              const char **full) {
-    char *given = morph_case_unquoted(input, path, strlen(path));
+    char *given = morph_case_unquoted(input, path, strlen(path)), *found = NULL;
     if (given && *given == '$') {
-        const char *name = strsep(&given, "/") + 1, *folder = getenv(name);
+        const char *name = strsep(&given, "/\\") + 1, *folder = getenv(name);
         if (!folder || !*folder)
             return morph_fail(MORPH_BAD_DATA, "$%s is not set; set it to the folder that holds %s",
                               name, given ? given : "the file");
-        *full =
+        found =
             morph_pool_format(&input->pool, "%s%s%s", folder, given ? "/" : "", given ? given : "");
     } else if (given) {
         const char *slash = setting->file && *given != '/' ? strrchr(setting->file, '/') : NULL;
-        *full =
+        found =
             morph_pool_format(&input->pool, "%.*s%s", slash ? (int)(slash + 1 - setting->file) : 0,
                               slash ? setting->file : "", given);
     }
+    /* Windows separates folders with backslashes. */
+    if (found && strchr(found, '\\') && access(found, F_OK) != 0)
+        for (char *at = found; (at = strchr(at, '\\'));)
+            *at = '/';
+    *full = found;
     return morph_pool_check(&input->pool);
 }
 
@@ -170,11 +176,14 @@ morph_list morph_case_list(morph_section *section, const char *key, morph_measur
                          "'%s' may be one number or two; write decimals with a point, or put a "
                          "blank after the comma",
                          text);
-    const char *last = strrchr(text, ';'), *shared = unit_after(last ? last + 1 : text);
+    char plain[MORPH_PLAIN_NUMBER_SIZE], own[MORPH_PLAIN_NUMBER_SIZE];
+    const char *last = strrchr(text, ';');
+    const char *shared = unit_after(morph_text_plain_number(last ? last + 1 : text, plain));
     for (char *item = NULL; (item = strsep(&text, ";"));) {
         item = morph_text_trim(item);
-        const char *full =
-            morph_pool_format(pool, "%s %s", item, *unit_after(item) || !text ? "" : shared);
+        const bool has_unit = *unit_after(morph_text_plain_number(item, own));
+        const char *full = morph_pool_format(pool, "%s %.*s", item, MORPH_PLAIN_NUMBER_SIZE,
+                                             has_unit || !text ? "" : shared);
         if (full)
             list.value[list.count++] = measured(section, key, full, measure);
     }

@@ -14,6 +14,7 @@ typedef struct {
     const morph_law_source *source;
     const char *at;
     int depth, terms;
+    bool tight_commas; /* in a table(x,0,1,...), where no comma is a decimal mark */
     morph_term spare;
     morph_error *error;
 } parser;
@@ -32,14 +33,14 @@ static morph_term *stop(parser *p, morph_error *error) {
 
 static morph_term *unexpected(parser *p) {
     return stop(p, *p->at ? morph_fail(MORPH_BAD_DATA,
-                                       "the formula cannot be read from '%s' on; write products "
+                                       "the formula cannot be read from '%.60s' on; write products "
                                        "with *, and a quantity with a unit as {20 degC}",
                                        p->at)
                           : morph_fail(MORPH_BAD_DATA, "the formula ends too soon"));
 }
 
 static morph_term *create(parser *p, morph_term term) {
-    if (++p->terms > MOST_TERMS)
+    if (term.kind != NUMBER && ++p->terms > MOST_TERMS)
         return stop(p,
                     morph_fail(MORPH_BAD_DATA, "the formula is too long; use a table in a file"));
     morph_term *stored = MORPH_NEW(&p->source->input->pool, morph_term, 1);
@@ -55,17 +56,21 @@ static morph_term *number(parser *p, double value) {
 
 static morph_term *combine(parser *p, operation kind, morph_term *left, morph_term *right) {
     left->next = right;
-    morph_term *term = create(p, (morph_term){.kind = kind, .first = left});
+    const morph_term term = {.kind = kind, .first = left};
     if (p->error || left->kind != NUMBER || right->kind != NUMBER)
-        return term;
-    return number(p, morph_term_evaluate(term, &(double){0}));
+        return create(p, term);
+    return number(p, morph_term_evaluate(&term, &(double){0}));
 }
 
 static bool accept(parser *p, char character) {
     p->at += strspn(p->at, " \t");
-    const bool found = *p->at == character;
-    p->at += found;
-    return found;
+    const char *typeset = character == '-' ? "\u2212" : character == '*' ? "×" : NULL;
+    const size_t length = *p->at == character ? 1
+                          : typeset && strncmp(p->at, typeset, strlen(typeset)) == 0
+                              ? strlen(typeset)
+                              : 0;
+    p->at += length;
+    return length > 0;
 }
 
 static morph_term *closed(parser *p, morph_term *term) {
@@ -103,8 +108,11 @@ static morph_term *table(parser *p, morph_term *argument, int count) {
 static morph_term *call(parser *p, const char *name) {
     morph_term *first = sum(p), *last = first;
     int count = 1;
-    for (; accept(p, ',') || accept(p, ';'); count++)
+    const bool outer_commas = p->tight_commas;
+    p->tight_commas = morph_text_same_name(name, "table") && *p->at == ',' && p->at[1] != ' ';
+    for (; accept(p, ',') || (!p->tight_commas && accept(p, ';')); count++)
         last = last->next = sum(p);
+    p->tight_commas = outer_commas;
     if (closed(p, first) != first || p->error)
         return &p->spare;
     if (morph_text_same_name(name, "table"))
@@ -159,7 +167,7 @@ static morph_term *literal(parser *p) {
     const double value = strtod(p->at, &end);
     if (end == p->at || !isfinite(value))
         return unexpected(p);
-    if (*end == ',' && isdigit((unsigned char)end[1]))
+    if (*end == ',' && isdigit((unsigned char)end[1]) && !p->tight_commas)
         return stop(p,
                     morph_fail(MORPH_BAD_DATA,
                                "the comma in '%.12s' reads two ways; in a formula write decimals "

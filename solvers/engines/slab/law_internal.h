@@ -115,4 +115,9 @@ MORPH_MUST_USE morph_error *morph_column_read(morph_case *input, const morph_tab
                                               const char *name, morph_measure measure, bool gaps,
                                               double **values);
 
+/* A column of dates as times of the run, by the case's calendar. Where that has no year of its own,
+ * the table spans time 0 if it can, unless it must lie `after_start`. */
+MORPH_MUST_USE morph_error *morph_calendar_read(morph_case *input, const morph_table *table,
+                                                int column, bool after_start, double **times);
+
 #endif

@@ -1,9 +1,9 @@
 /* Tabulated functions of one to three variables: reading and linear interpolation. */
+#include "libmorph/text/date_internal.h"
 #include "solvers/engines/slab/law_internal.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 morph_lookup *morph_lookup_create(morph_case *input, const char *label,
                                   const morph_variable *variable, int count) {
@@ -81,49 +81,10 @@ double morph_lookup_at(const morph_lookup *lookup, const double *coordinates) {
     return sum;
 }
 
-/* Seconds since 1970, or NaN. 01/02/2024 reads two ways, and is no date here. */
-static double date_of(const char *text) {
-    const char *const days[] = {"%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y"};
-    const char *const times[] = {"%H:%M:%S", "%H:%M", ""};
-    for (size_t i = 0; i < 9; i++) {
-        struct tm date = {0};
-        const char *rest = strptime(text, days[i / 3], &date);
-        if (rest)
-            rest = strptime(rest + strspn(rest, "T "), times[i % 3], &date);
-        if (rest && (!*rest || strcmp(rest, "Z") == 0) && date.tm_year > -1000)
-            return (double)timegm(&date);
-    }
-    return NAN;
-}
-
 static morph_error *in_row(morph_error *error, const morph_table *table, int64_t row,
                            const char *column) {
     return morph_error_context(error, "%s: line %lld: column '%s'", table->name,
                                (long long)morph_table_line(table, row), column);
-}
-
-static morph_error *read_dates(morph_case *input, const morph_table *table, int column,
-                               double **values) {
-    *values = MORPH_NEW(&input->pool, double, table->rows);
-    if (!*values)
-        return morph_pool_check(&input->pool);
-    for (int64_t row = 0; row < table->rows; row++) {
-        const char *text = morph_table_text(table, row, column);
-        const double date = date_of(text);
-        if (isnan(date))
-            return in_row(morph_fail(MORPH_BAD_DATA,
-                                     "'%s' is not a date; write it as 2024-12-31 23:00", text),
-                          table, row, table->column[column].name);
-        if (isnan(input->epoch))
-            input->epoch = date;
-        (*values)[row] = date - input->epoch;
-    }
-    return NULL;
-}
-
-static bool holds_dates(const morph_table *table, int column) {
-    const char *first = morph_table_text(table, 0, column);
-    return !isnan(date_of(first)) || strpbrk(first, ":/");
 }
 
 morph_error *morph_column_read(morph_case *input, const morph_table *table, const char *name,
@@ -132,8 +93,8 @@ morph_error *morph_column_read(morph_case *input, const morph_table *table, cons
     if (table->rows == 0)
         return morph_fail(MORPH_BAD_DATA, "%s: there is no row below the header", table->name);
     morph_error *error =
-        column >= 0 && strcmp(measure.unit, "s") == 0 && holds_dates(table, column)
-            ? read_dates(input, table, column, values)
+        column >= 0 && strcmp(measure.unit, "s") == 0 && morph_table_holds_dates(table, column)
+            ? morph_calendar_read(input, table, column, measure.least >= 0, values)
             : morph_table_numbers(table, name, measure.unit, gaps, &input->pool, values);
     for (int64_t row = 0; !error && *values && row < table->rows; row++)
         if (!isnan((*values)[row]))

@@ -53,3 +53,41 @@ TEST(formatted_numbers_read_back_exactly) {
         CHECK_EQUAL(strtod(morph_format_number(value, text), NULL), value);
     }
 }
+
+/* The factors are those of the units' definitions. */
+TEST(units_are_read_as_data_sheets_and_loggers_spell_them) {
+    const struct {
+        const char *text, *unit;
+        double value;
+    } cases[] = {{"2 W/mK", "W/(m K)", 2},
+                 {"2 mW/(mK)", "W/(m K)", 2e-3},
+                 {"2 W/m°C", "W/(m K)", 2},
+                 {"2 W⋅m⁻¹⋅K⁻¹", "W/(m K)", 2},
+                 {"2 kJ/kgK", "J/(kg K)", 2e3},
+                 {"2 Wh/kgK", "J/(kg K)", 7200},
+                 {"2 W/m2K", "W/(m^2 K)", 2},
+                 {"2 kg/msPa", "s", 2},
+                 {"2 m/ms", "m/s", 2e3},
+                 {"2 mPas", "Pa s", 2e-3},
+                 {"2 kNs/m⁴", "Pa s/m^2", 2e3},
+                 {"50 %RH", "1", 0.5},
+                 {"212 °F", "K", 373.15},
+                 {"-40 degF", "degC", -40},
+                 {"32 ℉", "K", 273.15},
+                 {"20 ℃", "K", 293.15},
+                 {"20 ºC", "K", 293.15},
+                 {"20 deg C", "K", 293.15},
+                 {"20 (degC)", "K", 293.15},
+                 {"5 1/°F", "1/K", 9},
+                 {"0.3 degC", MORPH_UNIT_DIFFERENCE, 0.3},
+                 {"9 °F", MORPH_UNIT_DIFFERENCE, 5},
+                 {"3.6 mm/h", MORPH_UNIT_RAIN, 1e-3},
+                 {"3.6 l/m²h", MORPH_UNIT_RAIN, 1e-3},
+                 {"1 g/m2s", MORPH_UNIT_RAIN, 1e-3}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        CHECK_NEAR(in_unit(cases[i].text, cases[i].unit), cases[i].value, 1e-14);
+    CHECK_FAILS(morph_parse_quantity("3 mm", "m^2", &(double){0}), "wrong kind");
+    CHECK_FAILS(morph_parse_quantity("3 mmm", "m^2", &(double){0}), "unknown unit");
+    CHECK_FAILS(morph_parse_quantity("3 mm/h", "kg/(m^2 s)", &(double){0}), "wrong kind");
+    CHECK_FAILS(morph_parse_quantity("3 mm", MORPH_UNIT_RAIN, &(double){0}), "mm/h");
+}

@@ -163,3 +163,59 @@ TEST(a_result_in_the_users_own_unit_is_taken_as_it_is_but_a_ratio_is_not) {
     case_file("k.json", "{\"effective\": 0.5, \"units\": {\"effective\": \"1\"}}");
     CHECK_FAILS(read_length(text, NULL, &length), "is in 1");
 }
+
+TEST(a_quoted_path_keeps_what_would_start_a_comment) {
+    case_file("run #2 ;a.json", "{\"size\": 7}");
+    case_file("it's #1.ini", "[layer]\nouter_length = 7 ; a 5\" tube # it's \"long\"\n");
+    const char *const spellings[] = {
+        "[layer]\nouter_length = size from \"run #2 ;a.json\" # the \"second\"\n",
+        "[layer]\nouter_length = size from 'run #2 ;a.json'\n",
+        "[layer]\nouter_length = size from “run #2 ;a.json”\n",
+        "[layer]\nouter_length = size from \".\\run #2 ;a.json\"\n",
+        "```ini\ninclude=\"it's #1.ini\"\n```\n",
+        "[layer]\nouter_length = „7 m“\n"};
+    for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++) {
+        double length = 0;
+        REQUIRE_OK(read_length(spellings[i], NULL, &length));
+        CHECK_EQUAL(length, 7);
+    }
+}
+
+TEST(sections_whose_long_names_differ_at_the_end_are_two) {
+    char text[2048];
+    snprintf(text, sizeof text, "[layer %0500d]\na = 1\n[layer %0500d]\na = 2\n", 1, 2);
+    REQUIRE_OK(open_case(text, NULL));
+    CHECK_EQUAL(morph_case_count(&input, "layer"), 2);
+}
+
+TEST(a_table_in_the_case_may_hold_a_year_of_hours) {
+    const char *const marks[][2] = {{",", ","}, {";", ";"}, {", ", ",\n"}};
+    static char text[1 << 18];
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+        char *end = stpcpy(text, "[a]\nlaw = table(x");
+        for (int row = 0; row < 8760; row++)
+            end += sprintf(end, "%s%d%s-%d.5", marks[i][1], row, marks[i][0], row);
+        memcpy(end, ")\n", sizeof ")\n");
+        REQUIRE_OK(open_case(text, NULL));
+        const morph_law law = morph_case_law(morph_case_section(&input, "a"), "law", variables,
+                                             MORPH_ANY("m"), MORPH_REQUIRED);
+        REQUIRE_OK(morph_case_finish(&input));
+        CHECK_NEAR(morph_law_at(&law, (const double[]){8758.25, 1}), -8758.75, 1e-15);
+    }
+    CHECK_FAILS(read_law("table(x; 0; 0,5; 1; 2)", &(morph_law){0}), "reads two ways");
+    CHECK_NEAR(law_at("2 × x \u2212 1", 3, 1), 5, 1e-15);
+}
+
+/* Seven files that each include the next twenty times would be read 20^7 times. */
+TEST(includes_that_multiply_are_refused_at_once) {
+    case_file("7.ini", "[layer]\nouter_length = 1\n");
+    for (int level = 0; level < 7; level++) {
+        char text[512], name[16], *end = text;
+        for (int i = 0; i < 20; i++)
+            end += sprintf(end, "include = %d.ini\n", level + 1);
+        snprintf(name, sizeof name, "%d.ini", level);
+        case_file(name, text);
+    }
+    CHECK_FAILS(read_length("include = 0.ini\n", NULL, &(double){0}), "include each one once");
+    REQUIRE_OK(read_length("include = 6.ini\n", NULL, &(double){0}));
+}
