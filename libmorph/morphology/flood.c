@@ -3,7 +3,7 @@
 
 #include "libmorph/core/simd.h"
 
-enum { CHUNK = 126, PLACE_BITS = 21, BYTE_SEEN = 0x80 };
+enum { CHUNK = 126, PLACE_BITS = 21 };
 static const uint32_t word_seen = 1U << 31;
 
 typedef struct chunk {
@@ -14,6 +14,7 @@ typedef struct chunk {
 
 typedef struct {
     void *map;
+    uint64_t *seen; /* a bit for each voxel of a map of bytes */
     int64_t size[3], stride[3];
     int axis;
     int64_t forward, outlet;
@@ -33,11 +34,12 @@ static chunk *add_chunk(flood *state, uint32_t level) {
 
 MORPH_INLINE void visit(flood *state, bool bytes, int64_t index, int64_t place, uint32_t level) {
     const uint32_t value = bytes ? ((uint8_t *)state->map)[index] : ((uint32_t *)state->map)[index];
-    if (value == 0 || value >= (bytes ? BYTE_SEEN : word_seen))
+    const uint64_t bit = (uint64_t)1 << (index & 63);
+    if (value == 0 || (bytes ? (state->seen[index >> 6] & bit) != 0 : value >= word_seen))
         return;
     level = value < level ? value : level;
     if (bytes)
-        ((uint8_t *)state->map)[index] |= BYTE_SEEN;
+        state->seen[index >> 6] |= bit;
     else
         ((uint32_t *)state->map)[index] = level | word_seen;
     chunk *top = state->stacks[level];
@@ -95,11 +97,6 @@ MORPH_INLINE uint32_t run(flood *state, bool bytes, uint32_t largest) {
     return critical;
 }
 
-MORPH_VECTORIZED static void tidy_bytes(uint8_t *map, int64_t count) {
-    for (int64_t i = 0; i < count; i++)
-        map[i] &= BYTE_SEEN - 1;
-}
-
 MORPH_VECTORIZED static void tidy_words(uint32_t *map, int64_t count) {
     for (int64_t i = 0; i < count; i++)
         map[i] = map[i] >= word_seen ? map[i] - word_seen : 0;
@@ -115,9 +112,10 @@ morph_error *morph_flood(const morph_volume *map, uint32_t largest, int axis, bo
                    .forward = from_far_face ? -1 : 1,
                    .outlet = from_far_face ? 0 : size[axis] - 1};
     state.stacks = MORPH_NEW(&state.pool, chunk *, (int64_t)largest + 1);
-    if (state.stacks && map->header.type == MORPH_U8) {
-        *critical = run(&state, true, largest);
-        tidy_bytes(map->data, count);
+    if (map->header.type == MORPH_U8) {
+        state.seen = MORPH_NEW(&state.pool, uint64_t, count / 64 + 1);
+        if (state.stacks && state.seen)
+            *critical = run(&state, true, largest);
     } else if (state.stacks) {
         *critical = run(&state, false, largest);
         tidy_words(map->data, count);

@@ -89,12 +89,19 @@ morph_error *morph_critical_throats(const morph_region *region, const bool axes[
     morph_error *error = morph_volume_create(&header, &map);
     if (!error)
         error = morph_capped_distances(region, map.data);
+    morph_error *errors[3] = {0};
+#pragma omp parallel for schedule(dynamic) if (morph_header_voxels(&header) > THREADED_FROM)
     for (int axis = 0; axis < 3; axis++) {
         uint32_t critical = 0;
         if (!error && axes[axis])
-            error = morph_flood(&map, CAP, axis, false, &critical);
+            errors[axis] = morph_flood(&map, CAP, axis, false, &critical);
         diameters[axis] = 2 * sqrt(critical);
     }
+    for (int axis = 0; axis < 3; axis++)
+        if (error)
+            morph_error_free(errors[axis]);
+        else
+            error = errors[axis];
     morph_volume_release(&map);
     return error;
 }

@@ -84,26 +84,55 @@ typedef struct {
     int64_t *next; /* for each chunk */
 } source_list;
 
-static void list_sources(void *context, const morph_batch *batch) {
+static void list_seams(void *context, const morph_batch *batch) {
     const source_list *sources = context;
     const morph_conductor *c = sources->conductor;
     int64_t *next = &sources->next[batch->share.chunk];
     float link[MORPH_BATCH];
-    for (int side = 0; side < (c->periodic ? 2 : 1); side++) {
-        const int face = 2 * c->axis + side;
+    for (int side = 0; side < 2; side++) {
         const int32_t edge = side ? morph_grid_extent(&c->grid, c->axis) - 1 : 0,
                       *at = batch->at[c->axis];
         if (!morph_batch_touches(batch, c->axis, edge))
             continue;
-        if (c->periodic)
-            morph_conductor_links(c, batch, face, link);
+        morph_conductor_links(c, batch, 2 * c->axis + side, link);
         for (int i = 0, count = batch->count; i < count; i++)
-            if (at[i] == edge) {
-                const float value =
-                    c->periodic ? link[i] : morph_conductor_to_face(c, batch->first + i);
-                sources->list[(*next)++] = (morph_source){batch->first + i, side ? -value : value};
-            }
+            if (at[i] == edge)
+                sources->list[(*next)++] =
+                    (morph_source){batch->first + i, side ? -link[i] : link[i]};
     }
+}
+
+/* The nodes of one colour in a row that lie on the inlet. */
+static morph_range inlet_of_row(const morph_grid *grid, int axis, int32_t y, int32_t z,
+                                int colour) {
+    const morph_grid_row *row = morph_grid_row_at(grid, y, z);
+    const morph_range plane = grid->layout.plane[z][colour];
+    const int32_t first = plane.from + row->first_node[colour];
+    if (axis > 0)
+        return (morph_range){first, y + 1 < grid->layout.size[1]
+                                        ? plane.from + row[1].first_node[colour]
+                                        : plane.to};
+    const bool starts = row[1].first_run > row->first_run && grid->runs[row->first_run].from == 0,
+               eliminated = morph_layout_colouring(&grid->layout, y, z).parity == 0;
+    return (morph_range){first, first + (starts && eliminated == (colour == MORPH_ELIMINATED))};
+}
+
+/* A fixed face needs no neighbours, so only its own rows are visited. */
+static void list_inlet(void *context, morph_share share) {
+    const source_list *sources = context;
+    const morph_conductor *c = sources->conductor;
+    const morph_layout *layout = &c->grid.layout;
+    int64_t *next = &sources->next[share.chunk];
+    const int32_t rows = c->axis == 1 ? 1 : layout->size[1];
+    for (int32_t z = share.planes.from;
+         z < share.planes.to && (c->axis < 2 || layout->first_plane + z == 0); z++)
+        for (int colour = 0; colour < MORPH_COLOURS; colour++)
+            for (int32_t y = 0; y < rows; y++) {
+                const morph_range nodes = inlet_of_row(&c->grid, c->axis, y, z, colour);
+                for (int32_t node = nodes.from; node < nodes.to; node++)
+                    sources->list[(*next)++] =
+                        (morph_source){node, morph_conductor_to_face(c, node)};
+            }
 }
 
 static morph_error *find_sources(const morph_conductor *c, morph_network_problem *problem,
@@ -120,9 +149,12 @@ static morph_error *find_sources(const morph_conductor *c, morph_network_problem
     problem->sources = sources.list = MORPH_NEW(pool, morph_source, problem->source_count);
     if (!sources.list)
         return morph_pool_check(pool);
-    morph_error *error = morph_grid_walk(
-        &c->grid,
-        &(morph_walk){.visit = list_sources, .context = &sources, .neighbours = c->periodic});
+    morph_error *error = NULL;
+    if (c->periodic)
+        error = morph_grid_walk(
+            &c->grid, &(morph_walk){.visit = list_seams, .context = &sources, .neighbours = true});
+    else
+        morph_layout_run(layout, list_inlet, &sources, NULL, 0);
     int64_t count = 0;
     for (int64_t i = 0; i < problem->source_count; i++)
         if (sources.list[i].value != 0)
