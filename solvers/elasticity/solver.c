@@ -7,7 +7,8 @@
 static const double LIKE_STIFFNESS = 10;
 
 /* Up to this lambda over mu, a Poisson ratio just above 0.2, D is close enough to K for one
- * smoothing step to do. It takes a fifth more iterations than two, at two thirds of the cost. */
+ * smoothing step to do. It costs two thirds as much as two, and takes a quarter more iterations in
+ * rock and up to half more in fibres. */
 static const double LIGHT_LAMBDA = 0.7;
 
 /* Operations that a direct solver may take, in all and for each voxel that bears load. The first
