@@ -252,6 +252,7 @@ static morph_error *read_chunk(const reading *job, int64_t index, morph_scratch 
     const morph_array *array = job->array;
     morph_chunk chunk = {.bytes = job->stored_size, .scratch = scratch};
     for (int axis = array->rank - 1; axis >= 0; index /= job->count[axis--]) {
+        // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): with a count of 0 there is no chunk
         chunk.origin[axis] = job->start[axis] + index % job->count[axis] * job->side[axis];
         chunk.extent[axis] =
             array->any_box ? least(job->side[axis], job->wanted->to[axis] - chunk.origin[axis])

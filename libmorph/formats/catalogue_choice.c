@@ -120,12 +120,13 @@ static bool is_readable(choice *among, const morph_node *node) {
 static bool is_principal(choice *among, const morph_node *node) {
     static const char *const fields[] = {"data_dark", "data_white", "dark",  "darks",
                                          "flat",      "flats",      "white", NULL};
+    if (is_one_of(node->name, fields) || morph_node_ome_level(among->catalogue, node).level > 0)
+        return false;
     for (const morph_node *above = node; above; above = morph_node_parent(among->catalogue, above))
         if (strcmp(above->name, "labels") == 0 &&
             morph_node_multiscales(morph_node_parent(among->catalogue, above)))
             return false;
-    return !is_one_of(node->name, fields) &&
-           morph_node_ome_level(among->catalogue, node).level == 0;
+    return true;
 }
 
 static bool is_thick(choice *among, const morph_node *node) {
@@ -160,12 +161,11 @@ static bool is_signal(choice *among, const morph_node *node) {
 
 static bool is_default(choice *among, const morph_node *node) {
     const morph_node *group = among->catalogue->nodes[0];
-    for (const morph_node *next = group; next;) {
-        group = next;
-        next = morph_node_child(among->catalogue, group,
-                                morph_json_text(morph_node_attribute(group, "default")));
-    }
-    return is_under(node->path, group->path);
+    const char *path = "";
+    while ((group = morph_node_child(among->catalogue, group,
+                                     morph_json_text(morph_node_attribute(group, "default")))))
+        path = group->path;
+    return is_under(node->path, path);
 }
 
 static bool is_first_link(choice *among, const morph_node *node) {

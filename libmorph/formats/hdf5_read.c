@@ -305,7 +305,7 @@ static morph_error *open_volume(morph_reader *reader) {
                                      "copy it again")
                 : morph_hdf5_list(&catalogue, file);
     morph_hdf5_leave();
-    if (!error && morph_node_attribute(catalogue.nodes[0], "ImarisDataSet"))
+    if (!error && catalogue.nodes && morph_node_attribute(catalogue.nodes[0], "ImarisDataSet"))
         morph_reader_warn(reader, "Imaris pads its arrays with zeros, which are read as voxels; "
                                   "cut them off with morph-crop, or export TIFF");
     error = morph_catalogue_finish(&catalogue, error);

@@ -32,12 +32,10 @@ morph_library_absent(const char *job, const char *package);
 #define MORPH_SYMBOL_NAME(symbol) MORPH_QUOTE(symbol),
 #define MORPH_SYMBOL_POINTER(symbol) __typeof__(symbol) *(symbol);
 #define MORPH_LIBRARY_OF(table, file, SYMBOLS)                                                     \
-    { MORPH_SYMBOL_NAME(file)(const char *const[]){SYMBOLS(MORPH_SYMBOL_NAME) 0}, &(table), false }
+    { (file), (const char *const[]){SYMBOLS(MORPH_SYMBOL_NAME) 0}, &(table), false }
 
 #define MORPH_ON_DEMAND(table, file, SYMBOLS)                                                      \
-    static struct {                                                                                \
-        SYMBOLS(MORPH_SYMBOL_POINTER)                                                              \
-    }(table);                                                                                      \
+    static struct { SYMBOLS(MORPH_SYMBOL_POINTER) }(table);                                        \
     static morph_library table##_library = MORPH_LIBRARY_OF(table, file, SYMBOLS);                 \
     static morph_error *load_##table(const char *job, const char *package) {                       \
         return morph_library_load(&table##_library, job, package);                                 \

@@ -215,7 +215,7 @@ static void find_root(store *job, const char *named) {
         if (!slash || slash == job->root || morph_text_ends_with(job->root, ".zarr"))
             return;
         *slash = '\0';
-        if (!description_in(job->root)) {
+        if (!description_in(job->root) || morph_zarr_is_array(job->root)) {
             *slash = '/';
             return;
         }

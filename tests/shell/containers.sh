@@ -85,6 +85,8 @@ test_the_index_of_a_shard_is_followed() {
     zarr_3_array >a.zarr/zarr.json
     zarr_3_shard >a.zarr/0.0.0
     assert_voxels "$letters" null a.zarr
+    cp -r a.zarr copy && mv copy a.zarr/
+    assert_voxels "$letters" null a.zarr/copy
     truncate -s -1 a.zarr/0.0.0
     assert_fails 1 'index is damaged' morph-info a.zarr
 }
