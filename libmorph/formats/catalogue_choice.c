@@ -275,7 +275,8 @@ static morph_error *decide(choice *among, const morph_node **rivals) {
     const bool any_readable = narrow(among, is_readable);
     const bool any_principal = any_readable && narrow(among, is_principal);
     if (faulty && !any_principal)
-        return morph_fail(MORPH_BAD_DATA, "'%s' %s", faulty->path, faulty->fault);
+        return morph_fail(MORPH_BAD_DATA, "'%s' %s", *faulty->path ? faulty->path : "/",
+                          faulty->fault);
     const int64_t count = among->count;
     memcpy(rivals, among->nodes, (size_t)count * sizeof(void *));
     apply_guesses(among);

@@ -240,7 +240,10 @@ static morph_error *take_codecs(const json_t *codecs, morph_array *array,
             error = transpose(json_object_get(settings_of(codec), "order"), array);
         } else if (strcmp(name, "bytes") == 0) {
             in_bytes = true;
+            const char *endian = text_at(settings_of(codec), "endian");
             array->big_endian = is_big_endian(codec);
+            if (array->samples.bits > 8 && !array->big_endian && strcmp(endian, "little") != 0)
+                error = morph_field_invalid("endian", endian);
         } else if (strcmp(name, "sharding_indexed") == 0 && !layout->sharded) {
             return i + 1 == count ? take_shards(settings_of(codec), array, layout)
                                   : unknown_codec(name_of(json_array_get(codecs, i + 1)));

@@ -167,6 +167,9 @@ static morph_error *add_folder(store *job, const morph_node *parent, const char 
         return error;
     node->attributes =
         json_incref(attributes ? attributes : json_object_get(metadata, "attributes"));
+    const char *kind = morph_json_text(json_object_get(metadata, "node_type"));
+    if (*description != '.' && strcmp(kind, "array") != 0 && strcmp(kind, "group") != 0)
+        return morph_field_invalid("node_type", kind);
     if (!describes_array(description, metadata))
         return add_members(job, folder, node, depth);
     describe_array(&job->catalogue.pool, metadata, node);

@@ -89,6 +89,8 @@ test_the_index_of_a_shard_is_followed() {
     assert_voxels "$letters" null a.zarr/copy
     truncate -s -1 a.zarr/0.0.0
     assert_fails 1 'index is damaged' morph-info a.zarr
+    zarr_3_array | sed s/uint8/uint16/ >a.zarr/zarr.json
+    assert_fails 1 endian morph-info a.zarr
 }
 
 test_a_crop_leaves_other_chunks_unread() {
