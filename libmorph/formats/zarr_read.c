@@ -2,6 +2,7 @@
 #include "libmorph/formats/zarr_private.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/formats/fields_private.h"
 #include "libmorph/text/file.h"
 
 #include <dirent.h>

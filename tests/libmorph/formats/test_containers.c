@@ -22,7 +22,7 @@ static morph_error *fetch_places(const morph_array *array, morph_chunk *chunk) {
     const int64_t size = array->samples.bits / 8;
     morph_error *error = is_stored(array, chunk->origin) ? morph_chunk_prepare(chunk) : NULL;
     for (int64_t i = 0; chunk->data && i < chunk->bytes / size; i++) {
-        int64_t place[MORPH_MAX_RANK], rest = i;
+        int64_t place[MORPH_MAX_RANK] = {0}, rest = i;
         for (int k = array->rank - 1; k >= 0; rest /= chunk->extent[array->order[k--]])
             place[array->order[k]] =
                 chunk->origin[array->order[k]] + rest % chunk->extent[array->order[k]];
