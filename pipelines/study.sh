@@ -198,6 +198,8 @@ action_journal() {
 is_scan() {
     case ${1,,} in
     *.tif | *.tiff | *.png | *.nrrd | *.nhdr | *.mha | *.mhd | *.npy) ;;
+    *.am | *.mrc | *.nii | *.nii.gz | *.vol | *.vti | *.vtk) ;;
+    *.h5 | *.hdf5 | *.mat | *.nc | *.nxs | *.txm) ;;
     *.raw) [[ ! -e ${1%.*}.nhdr && ! -e ${1%.*}.mhd ]] ;;
     *) [[ -d $1 ]] ;;
     esac
@@ -215,11 +217,12 @@ action_holds_scans() {
     for path in "$1"/*; do
         if [[ ${path,,} =~ \.(tiff?|png|bmp)$ ]]; then
             read -ra size <<<"$(size_of -- "$path")"
-            ((${size[2]:-1} > 1)) || return 0
-            break
+            ((${size[2]:-1} == 1)) || echo yes
+            return 0
         fi
     done
-    echo yes
+    read -ra size <<<"$(size_of -- "$1")"
+    ((${size[2]:-1} > 1)) || echo yes
 }
 
 # scans FOLDER OUT [NAME]: a plain name for each scan in the folder, or the path that NAME stands for.

@@ -61,13 +61,19 @@ static morph_samples find_type(const char *name) {
     return (morph_samples){0};
 }
 
+/* The place of the word "@N", or the number of words. */
+static int find_number(const lattice *file) {
+    int place = 0;
+    while (place < file->count && *file->words[place] != '@')
+        place++;
+    return place;
+}
+
 /* The words are: where, the type, perhaps its components, the name, "@N", perhaps a codec and its
  * bytes. A "Field" only tells how to interpolate another section. */
 static morph_error *declare(lattice *file) {
-    int mark = 2;
-    while (mark < file->count && *file->words[mark] != '@')
-        mark++;
-    if (mark >= file->count || is(file->words[0], "Field"))
+    const int mark = find_number(file);
+    if (mark < 2 || mark == file->count || is(file->words[0], "Field"))
         return NULL;
     if (file->section_count == MOST_SECTIONS)
         return morph_fail(MORPH_BAD_DATA, "it has too many arrays; save one by itself");
@@ -97,7 +103,7 @@ static void take_parameter(lattice *file) {
     if (file->depth == 1 && is(key, "CoordType"))
         memcpy(file->coordinates, file->words[1], WORD_SIZE);
     if (file->depth == 2 && is(file->within[1], "Units") && is(key, "Coordinates"))
-        memcpy(file->unit, file->words[1], WORD_SIZE);
+        snprintf(file->unit, WORD_SIZE, "%.*s", (int)strcspn(file->words[1], " ["), file->words[1]);
     if (file->depth == 3 && is(file->within[1], "Materials") && is(key, "Name") &&
         file->material_count > 0 && !*file->materials[file->material_count - 1])
         memcpy(file->materials[file->material_count - 1], file->words[1], WORD_SIZE);
@@ -154,9 +160,12 @@ static void open_brace(lattice *file) {
 static morph_error *take_line(morph_header *header, lattice *file, const char *line) {
     morph_error *error = NULL;
     for (; *line && !error && (file->quoted || *line != '#'); line++) {
+        /* A path may end in a backslash, at the end of its line. */
         const bool escaped =
-            file->quoted && line[0] == '\\' && line[1] == '"' && line[2] && line[2] != ',';
+            file->quoted && line[0] == '\\' &&
+            (line[1] == '\\' || (line[1] == '"' && line[2 + strspn(line + 2, ", ")]));
         if (*line == '"') {
+            file->length += file->quoted && file->length == 0;
             file->quoted = !file->quoted;
         } else if (file->quoted || !strchr(" \t\r,(){}[]=", *line)) {
             line += escaped;
@@ -174,9 +183,8 @@ static morph_error *take_line(morph_header *header, lattice *file, const char *l
     }
     end_word(file);
     /* A brace may be on the line after its name, and a declaration on several lines. */
-    const bool goes_on =
-        file->quoted || (file->count == 1 && !file->declaring) ||
-        (file->declaring && !memchr(file->words, '@', (size_t)file->count * WORD_SIZE));
+    const bool goes_on = file->quoted || (file->count == 1 && !file->declaring) ||
+                         (file->declaring && find_number(file) == file->count);
     return error || goes_on ? error : end_statement(header, file);
 }
 

@@ -109,7 +109,7 @@ static void unpack_colours(const bitmap *file, const uint8_t *stored, uint8_t *r
     const int width = file->bits / 8;
     for (int k = 0; k < 3; k++) {
         const int shift = __builtin_ctz(file->masks[k]);
-        const uint64_t top = file->masks[k] >> shift;
+        const uint64_t top = file->masks[k] >> shift | 1;
         for (int64_t x = 0; x < file->width; x++) {
             const uint64_t value =
                 morph_bytes_unsigned((morph_bytes){stored, false}, x * width, width) >> shift & top;

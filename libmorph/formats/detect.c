@@ -2,6 +2,7 @@
 #include "libmorph/formats/reader_private.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/formats/folder_private.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -71,8 +72,32 @@ static morph_error *refuse_json(morph_reader *reader) {
         "it is JSON, not a volume; give a scan or labels, and of a Zarr store the folder");
 }
 
-static morph_error *refuse_wide_text(morph_reader *reader) {
-    (void)reader;
+typedef struct {
+    const char *text;
+    bool given;
+} held_text;
+
+static morph_error *give_text(void *state, morph_input *file, const char **bytes, int64_t *count) {
+    (void)file;
+    held_text *held = state;
+    *bytes = held->text;
+    *count = held->given ? 0 : (int64_t)strlen(held->text);
+    held->given = true;
+    return NULL;
+}
+
+static void give_again(void *state) {
+    ((held_text *)state)->given = false;
+}
+
+/* Only a detached header, which is short and all text, is converted. */
+static morph_error *enter_wide_text(morph_reader *reader) {
+    const bool is_header = reader->path && (morph_text_ends_with(reader->path, ".nhdr") ||
+                                            morph_text_ends_with(reader->path, ".mhd"));
+    held_text *held = MORPH_NEW(&reader->pool, held_text, 1);
+    if (held && is_header && (held->text = morph_settings_read(&reader->pool, "", reader->path)))
+        return morph_input_decode(&reader->pool, (morph_decoder){give_text, give_again, held},
+                                  &reader->input);
     return morph_fail(MORPH_BAD_DATA,
                       "it looks like UTF-16 text; save a header or a list of coordinates as UTF-8, "
                       "or describe headerless voxels with --raw");
@@ -106,7 +131,7 @@ static morph_opener *by_text(const char *start, int64_t count) {
     if (strncmp(start, BYTE_ORDER_MARK "NRRD", 7) == 0)
         return morph_nrrd_open;
     if (strncmp(start, "\xff\xfe", 2) == 0 || strncmp(start, "\xfe\xff", 2) == 0)
-        return refuse_wide_text;
+        return enter_wide_text;
     if (!is_text(start, count))
         return refuse_unknown;
     return *start == '{' ? refuse_json : morph_coordinates_open;
@@ -138,7 +163,7 @@ static morph_error *identify(morph_reader *reader, morph_opener **opener) {
         *opener = by_header(reader->path, start, count);
         *opener = *opener ? *opener : by_text(start, count);
         const bool doubtful = *opener == refuse_unknown || *opener == morph_coordinates_open ||
-                              *opener == refuse_json || *opener == refuse_wide_text;
+                              *opener == refuse_json || *opener == enter_wide_text;
         if (!error && doubtful)
             error = morph_foreign_refusal(reader->path, start, count);
     }
@@ -173,7 +198,10 @@ static const char *find_header(morph_reader *reader) {
 }
 
 static morph_error *open_by_header(morph_reader *reader, const char *name, const struct stat *raw) {
-    morph_error *error = morph_reader_attach(reader, name);
+    const char *path = NULL;
+    morph_error *error = morph_reader_locate(reader, name, &path);
+    if (!error)
+        error = morph_reader_move(reader, path);
     if (!error)
         error = open_by_content(reader);
     struct stat described;

@@ -70,7 +70,7 @@ static morph_error *damaged(void) {
 }
 
 static morph_error *read_element(parser *job, context where, element *found) {
-    char head[12];
+    char head[12] = "";
     const morph_bytes bytes = {head, where.big_endian};
     morph_error *error =
         job->elements++ < MOST_ELEMENTS ? morph_input_read_header(job->input, head, 8) : damaged();
@@ -118,7 +118,7 @@ typedef struct {
     uint32_t tag;
     enum { TEXT, WORD, NUMBERS } kind;
     bool of_frame;
-    size_t offset;
+    uint16_t offset;
     int count;
 } attribute;
 
@@ -133,6 +133,7 @@ static const attribute attributes[] = {
     {TAG(0x0008, 0x103e), TEXT, OF_FILE(description), 1},
     {TAG(0x0018, 0x0050), NUMBERS, OF_FRAME(thickness), 1},
     {TAG(0x0018, 0x0088), NUMBERS, OF_FRAME(spacing), 1},
+    {TAG(0x0018, 0x1120), NUMBERS, OF_FILE(tilt), 1},
     {TAG(0x0020, 0x000e), TEXT, OF_FILE(series), 1},
     {TAG(0x0020, 0x0011), TEXT, OF_FILE(series_number), 1},
     {TAG(0x0020, 0x0013), NUMBERS, OF_FILE(instance), 1},
@@ -157,12 +158,15 @@ static morph_error *take_value(parser *job, context where, const element *found)
     const attribute *known = attributes, *end = attributes + sizeof attributes / sizeof *attributes;
     while (known < end && known->tag != found->tag)
         known++;
-    if (known == end || found->length >= VALUE_SIZE ||
-        (known->of_frame ? !where.frame : where.depth > 0))
+    char *owner = known == end       ? NULL
+                  : known->of_frame  ? (char *)where.frame
+                  : where.depth == 0 ? (char *)job->file
+                                     : NULL;
+    if (!owner || found->length >= VALUE_SIZE)
         return skip(job, found->length);
     char value[VALUE_SIZE] = "";
     morph_error *error = morph_input_read_header(job->input, value, found->length);
-    void *member = (known->of_frame ? (char *)where.frame : (char *)job->file) + known->offset;
+    void *member = owner + known->offset;
     if (known->kind == WORD && found->length >= 2)
         *(int64_t *)member =
             (int64_t)morph_bytes_unsigned((morph_bytes){value, where.big_endian}, 0, 2);
@@ -170,7 +174,7 @@ static morph_error *take_value(parser *job, context where, const element *found)
         snprintf(member, MORPH_DICOM_TEXT_SIZE, "%.64s", morph_field_trim(value));
     if (known->kind == NUMBERS && take_numbers(value, member, known->count) &&
         known->tag == POSITION)
-        where.frame->has_position = true;
+        ((morph_dicom_frame *)owner)->has_position = true;
     return error;
 }
 

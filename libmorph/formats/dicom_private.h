@@ -35,7 +35,7 @@ struct morph_dicom_file {
     char modality[MORPH_DICOM_TEXT_SIZE];
     morph_dicom_pixels pixels;
     int64_t stored_bits, high_bit, planar;
-    double instance, frame_count;
+    double instance, frame_count, tilt;
     bool big_endian, deflated, run_length, swapped_bytes;
     bool has_voxels, faulty; /* its pixels cannot be read */
     const char *foreign;     /* the name of a compression that is not read; else NULL */

@@ -135,6 +135,34 @@ static morph_error *choose_repeat(morph_reader *reader, stack *all) {
     return NULL;
 }
 
+static double distance(const double a[3], const double b[3]) {
+    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
+}
+
+static void doubt_alignment(morph_reader *reader, const stack *all) {
+    const morph_dicom_frame *first = all->frames, *last = first + all->count - 1;
+    const double rise = last->height - first->height;
+    double tilt = acos(fmin(rise / distance(first->position, last->position), 1)) * 180 / M_PI;
+    tilt = tilt > 0.1 ? tilt : fabs(first->file->tilt);
+    if (tilt > 0.1)
+        morph_reader_warn(
+            reader,
+            "its slices are tilted by %.3g degrees, which is ignored, so shapes may be "
+            "sheared; correct the gantry tilt first, as 3D Slicer can",
+            tilt);
+    double worst = 0;
+    for (const morph_dicom_frame *frame = first; frame < last; frame++) {
+        double in_line[3];
+        for (int i = 0; i < 3; i++)
+            in_line[i] = first->position[i] + (last->position[i] - first->position[i]) *
+                                                  (frame->height - first->height) / rise;
+        worst = fmax(worst, distance(frame->position, in_line));
+    }
+    if (worst > 0.5 * first->pixel_size[0] && first->pixel_size[0] > 0)
+        morph_reader_warn(
+            reader, "its slices are shifted sideways by up to %.3g mm, which is ignored", worst);
+}
+
 /* Positions are rounded, so the spacing is their mean step. */
 static morph_error *measure_spacing(morph_reader *reader, const stack *all, double *spacing) {
     const morph_dicom_frame *first = all->frames, *last = first + all->count - 1;
@@ -159,15 +187,7 @@ static morph_error *measure_spacing(morph_reader *reader, const stack *all, doub
         morph_reader_warn(reader,
                           "its slices are %g to %g mm apart, and are taken to be evenly spaced",
                           shortest, longest);
-    const double *from = first->position, *to = last->position;
-    const double distance = hypot(hypot(to[0] - from[0], to[1] - from[1]), to[2] - from[2]);
-    const double tilt = acos(fmin(rise / distance, 1)) * 180 / M_PI;
-    if (tilt > 0.1)
-        morph_reader_warn(reader,
-                          "its slices are tilted by %.3g degrees against their stack, which is "
-                          "ignored, so shapes are "
-                          "sheared; correct the gantry tilt first, as 3D Slicer can",
-                          tilt);
+    doubt_alignment(reader, all);
     return NULL;
 }
 
@@ -256,7 +276,8 @@ static morph_error *gather(morph_reader *reader, const morph_dicom_file *files, 
         all->count += (int64_t)files[i].frame_count;
     morph_error *error =
         morph_memory_require((double)all->count * sizeof *all->frames, "its list of frames");
-    if (error || !(all->frames = MORPH_NEW(&reader->pool, morph_dicom_frame, all->count)))
+    all->frames = error ? NULL : MORPH_NEW(&reader->pool, morph_dicom_frame, all->count);
+    if (!all->frames)
         return error ? error : morph_pool_check(&reader->pool);
     morph_dicom_frame *next = all->frames;
     for (const morph_dicom_file *file = files; file < files + count; file++)
@@ -282,7 +303,7 @@ morph_error *morph_dicom_stack(morph_reader *reader, const morph_dicom_file *fil
     const morph_dicom_pixels *pixels = &files->pixels;
     double spacing = 0;
     morph_error *error = gather(reader, files, count, all);
-    if (error || (error = order(reader, all, &spacing)) ||
+    if (error || !all->frames || (error = order(reader, all, &spacing)) ||
         (error = morph_samples_type(morph_dicom_samples(pixels), &all->stored)))
         return error;
     reader->header = morph_header_make(pixels->columns, pixels->rows, all->count, all->stored);

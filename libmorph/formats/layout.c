@@ -78,7 +78,7 @@ static morph_error *finish_stream(const morph_reader *reader) {
     const body *voxels = reader->source.state;
     morph_input *input = reader->input;
     const int64_t end = voxels->start + voxels->bytes;
-    morph_error *error = morph_input_seek(input, end);
+    morph_error *error = input->position < end ? morph_input_seek(input, end) : NULL;
     if (!error)
         error = morph_input_drain(input);
     const int64_t length = input->position - voxels->start;

@@ -1,7 +1,6 @@
 /* MRC2014 and CCP4 maps (Cheng et al. 2015, J. Struct. Biol. 192, 146), with IMOD's flags. */
 #include "libmorph/formats/reader_private.h"
 
-#include "libmorph/core/text.h"
 #include "libmorph/formats/bytes_private.h"
 #include "libmorph/formats/fields_private.h"
 
@@ -51,18 +50,13 @@ static morph_bytes in_its_order(const char *start) {
     return !is_plausible(stamped) && is_plausible(other) ? other : stamped;
 }
 
-static bool ends_with_any(const char *path, const char *const *endings) {
-    while (path && *endings && !morph_text_ends_with(path, *endings))
-        endings++;
-    return path && *endings;
-}
-
 bool morph_mrc_recognize(const char *path, const char *start, int64_t count) {
     static const char *const endings[] = {".mrc", ".mrcs", ".map",    ".rec",
                                           ".st",  ".ali",  ".mrc.gz", NULL};
     if (count >= 4 * MAP + 4 && memcmp(start + 4 * MAP, "MAP", 3) == 0 && memchr(start, '\0', 16))
         return true;
-    return count >= HEAD_BYTES && ends_with_any(path, endings) && is_plausible(in_its_order(start));
+    return count >= HEAD_BYTES && morph_ends_with_any(path, endings) &&
+           is_plausible(in_its_order(start));
 }
 
 /* MRC2014 says that bytes are signed, and many programs write them unsigned. */
@@ -163,7 +157,7 @@ morph_error *morph_mrc_open(morph_reader *reader) {
         layout.frames = size[2] / depth;
         size[2] = depth;
     }
-    if (ends_with_any(reader->path, (const char *[]){".st", ".ali", NULL}))
+    if (morph_ends_with_any(reader->path, (const char *[]){".st", ".ali", NULL}))
         morph_reader_warn(reader, "by its name it is a tilt series: projections, not a "
                                   "reconstruction; reconstruct it first");
     take_scale(reader, head);

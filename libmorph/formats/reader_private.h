@@ -159,6 +159,9 @@ void morph_reader_doubt_shear(morph_reader *reader, double steps[3][3]);
 /* Warns, unless it changes nothing, that the file means `slope` * value + `offset`. */
 void morph_reader_doubt_values(morph_reader *reader, double slope, double offset);
 
+/* Whether `path`, which may be NULL, has one of the endings in a list that NULL ends. */
+bool morph_ends_with_any(const char *path, const char *const *endings);
+
 /* The next line of a text header; NULL at the end of the input. */
 MORPH_MUST_USE morph_error *morph_reader_header_line(morph_reader *reader, char **line);
 

@@ -22,27 +22,21 @@ typedef struct {
     int64_t count;
 } group;
 
-static bool ends_with_any(const char *name, const char *const *endings) {
-    while (*endings && !morph_text_ends_with(name, *endings))
-        endings++;
-    return *endings;
-}
-
 /* Scanners keep copies and previews in the other formats beside these. */
 static bool is_preferred(const char *name) {
-    return ends_with_any(name, (const char *[]){".tif", ".tiff", ".png", NULL});
+    return morph_ends_with_any(name, (const char *[]){".tif", ".tiff", ".png", NULL});
 }
 
 static bool is_readable(const char *name) {
     return is_preferred(name) ||
-           ends_with_any(name, (const char *[]){".bmp", ".jpg", ".jpeg", NULL});
+           morph_ends_with_any(name, (const char *[]){".bmp", ".jpg", ".jpeg", NULL});
 }
 
 /* Formats that are not read count too, so that a preview is not taken for the volume in a folder of
  * them. */
 bool morph_series_is_image(const char *name) {
     return is_readable(name) ||
-           ends_with_any(name, (const char *[]){".jp2", ".j2k", ".edf", ".fits", NULL});
+           morph_ends_with_any(name, (const char *[]){".jp2", ".j2k", ".edf", ".fits", NULL});
 }
 
 static bool is_preview(const image *file) {

@@ -1,6 +1,7 @@
 /* What the reader offers to the formats. */
 #include "libmorph/formats/reader_private.h"
 
+#include "libmorph/core/text.h"
 #include "libmorph/formats/fields_private.h"
 
 #include <math.h>
@@ -99,6 +100,12 @@ void morph_reader_doubt_values(morph_reader *reader, double slope, double offset
             reader, "values are as stored; other programs show %.7g * value %c %.7g%s", slope,
             offset < 0 ? '-' : '+', fabs(offset),
             slope < 0 ? ", in which dark and bright are swapped, so check --pore" : "");
+}
+
+bool morph_ends_with_any(const char *path, const char *const *endings) {
+    while (path && *endings && !morph_text_ends_with(path, *endings))
+        endings++;
+    return path && *endings;
 }
 
 morph_error *morph_reader_header_line(morph_reader *reader, char **line) {

@@ -213,7 +213,8 @@ morph_error *morph_vol_open(morph_reader *reader) {
 }
 
 const char *morph_vol_scan_file(const morph_listing *listing) {
-    static const char *const marks[] = {".xtekct", "_ctdata.txt", ".pca", ".pcj", ".pcr", NULL};
+    static const char *const marks[] = {".xtekct", "_ctdata.txt", ".pca", ".pcj",
+                                        ".pcr",    ".vol",        NULL};
     const char *found = NULL;
     for (const char *const *mark = marks; *mark && !found; mark++)
         found = morph_listing_find(listing, *mark);

@@ -84,7 +84,7 @@ frame() { sequence 0020 9113 "place $1"; }
 
 seed_dicom() {
     { head_dicom 2 2 2 && printf 12345678; } >plain
-    tail -c +133 plain >bare
+    { dicom_text 0008 0008 CS AB && dicom_text 0008 0060 CS DX && head_dicom 8 8 1 | tail -c +160 && zeros 64; } >bare
     {
         dicom_meta .1.99
         { dicom_image 2 1 1 && dicom_pixels 2 && printf 12; } | gzip | tail -c +11

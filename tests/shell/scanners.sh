@@ -72,6 +72,7 @@ test_each_format_is_read_from_a_pipe_and_from_gzip_and_the_pipe_is_drained() {
         tail -c +1 file | morph-crop -q --box :,:,1:3 -o pipe.npy
         gzip -1 <file | morph-crop -q --box :,:,1:3 -o gzip.npy
         cat {file,pipe,gzip}.npy | cmp - <(cat expected.npy{,,})
+        { cat file && echo; } | morph-crop -q --box :,:,99: -o last.npy
         head -c -9 file >short
         assert_fails 1 'cut off' morph-info short
         assert_fails 1 'cut off' morph-info <(cat short)

@@ -48,6 +48,17 @@ test_each_scan_in_a_folder_gets_a_study_that_reruns_alone() {
     [[ ! -e out/report.html ]] || fail "the old report is still there"
 }
 
+test_a_folder_that_reads_as_one_volume_is_one_scan() {
+    write_pipeline
+    mkdir ge
+    layers 0.5 ge/part.raw
+    mv ge/part.raw ge/part.vol
+    rm ge/part.nhdr
+    printf '%s\n' Volume_Size{X,Y,Z}=20 VoxelSizeRec=0.007 >ge/part.pcr
+    toy -s SCAN=ge
+    assert_json out/info.json '.size == [20, 20, 20] and .voxel_size[0] == 7e-6'
+}
+
 test_a_folder_without_scans_is_refused() {
     write_pipeline
     mkdir empty

@@ -244,7 +244,8 @@ def saved_again() -> None:
     reader = vtkXMLImageDataReader()
     reader.SetFileName("ours.vti")
     reader.Update()
-    for mode in [*MODES, 1, 2]:
+    modes: list[Any] = [*MODES, 1, 2]
+    for mode in modes:
         if isinstance(mode, str):
             write_vti(reader.GetOutput(), mode, "ZLib", "Little", "64")
         else:

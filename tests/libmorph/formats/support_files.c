@@ -94,10 +94,18 @@ const char *draft_save(const draft *file, const char *name) {
     return file_of_bytes(name, file->data, file->size);
 }
 
-void draft_check_cuts(const draft *file, size_t spare) {
+void draft_check_damage(const draft *file, size_t spare) {
     for (size_t size = 0; size + spare < file->size; size += size + 80 < file->size ? 13 : 1) {
         morph_error *error = file_try(file_of_bytes("cut", file->data, size), NULL);
         test_check(error, __FILE__, __LINE__, "%zu of %zu bytes were read", size, file->size);
+        morph_error_free(error);
+    }
+    for (int trial = 0; trial < 40; trial++) {
+        draft spoiled = *file;
+        for (int i = 0; i <= trial % 3; i++)
+            spoiled.data[test_integer(0, (int64_t)file->size - 1)] ^= 1 << test_integer(0, 7);
+        morph_error *error = file_try(draft_save(&spoiled, "spoiled"), NULL);
+        CHECK(!error || strchr(morph_error_message(error), ';'));
         morph_error_free(error);
     }
 }

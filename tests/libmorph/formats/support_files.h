@@ -47,7 +47,8 @@ void draft_deflated(draft *file, const void *bytes, size_t size);
 draft *draft_at(draft *file, size_t place);
 const char *draft_save(const draft *file, const char *name);
 
-/* Each start of the file that lacks more than its last `spare` bytes must be refused. */
-void draft_check_cuts(const draft *file, size_t spare);
+/* Each start of the file that lacks more than its last `spare` bytes must be refused. And with
+ * random bytes changed it may be read or refused, but must not crash. */
+void draft_check_damage(const draft *file, size_t spare);
 
 #endif

@@ -193,7 +193,7 @@ TEST(slices_and_frames_are_ordered_along_their_normal_in_each_syntax) {
         check_series(DEFAULTS, 4, "");
         draft file = make((scan){kind, .frames = 3});
         file_expect(draft_save(&file, "a"), NULL, SIZE(3, 2, 3), values_of(3), EDGES, "");
-        draft_check_cuts(&file, 0);
+        draft_check_damage(&file, 0);
         file = make((scan){.kind = kind});
         file_expect(draft_save(&file, "a"), NULL, SIZE(3, 2, 1), values_of(1),
                     VALUES(250, 500, 9000), "");
@@ -230,6 +230,10 @@ TEST(tilt_uneven_steps_inversion_and_a_slope_are_told) {
     new_series(EXPLICIT);
     add((scan){.z = 4, .shift = 8});
     check_series(DEFAULTS, 5, "tilted by 45 degrees");
+    new_series(EXPLICIT);
+    add((scan){.z = 4, .shift = 1});
+    add((scan){.z = 5});
+    check_series(DEFAULTS, 6, "sideways by up to 1 mm");
     new_series(EXPLICIT);
     add((scan){.z = 4, .lift = 0.3});
     add((scan){.z = 5});

@@ -198,6 +198,18 @@ TEST(a_header_may_come_from_windows) {
                 NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
 }
 
+TEST(a_detached_header_may_be_utf_16) {
+    FILE_OF("wide.raw", "\1\2");
+    for (int big = 0; big < 2; big++) {
+        draft file = {.big_endian = big};
+        draft_integer(&file, 2, 0xfeff);
+        for (const char *letter = ROW "data file: wide.raw\r\n"; *letter; letter++)
+            draft_integer(&file, 2, *letter);
+        file_expect(draft_save(&file, "wide.nhdr"), NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+        file_expect(test_path("wide.raw"), NULL, SIZE(2, 1, 1), one_two, NO_SCALE, "");
+    }
+}
+
 TEST(nrrd_may_give_the_ends_of_its_axes_or_be_sheared) {
 #define ENDS "axis mins: 1 0 0\naxis maxs: 7 3 5\nunits: \"um\" \"um\" \"um\"\n"
     file_expect(FILE_OF("a", ROW ENDS "\n\1\2"), NULL, SIZE(2, 1, 1), one_two, VALUES(3, 3, 5), "");

@@ -47,7 +47,7 @@ TEST(nifti_is_read_in_both_versions_and_orders_and_every_type) {
         put_values(&file, (morph_type)(k / 4));
         check_draft(&file, EDGES, "");
         if (k < 4)
-            draft_check_cuts(&file, 0);
+            draft_check_damage(&file, 0);
     }
 }
 
@@ -98,7 +98,7 @@ TEST(mrc_is_read_in_both_orders_and_every_mode) {
         put_values(&file, (morph_type[]){MORPH_I8, MORPH_I16, MORPH_F32, MORPH_U16}[k / 2]);
         check_draft(&file, EDGES, "");
         if (k < 2)
-            draft_check_cuts(&file, 0);
+            draft_check_damage(&file, 0);
     }
     const draft complex = start_mrc(false, 4, 1);
     CHECK_FAILS(file_try(draft_save(&complex, "a"), NULL), "mode, 4");
@@ -123,6 +123,7 @@ static draft start_amira(const char *kind, const char *declarations) {
     draft_text(&file,
                "# Avizo %s 3.0\r\n\r\ndefine Lattice 3 2 2\nParameters {\n Materials {\n"
                "  Exterior { Color 0 0 0, Id 1 }\n  Quartz\n  {\n   Id 7,\n   Lock \"}\"\n  }\n }\n"
+               " Empty \"\"\n Path \"C:\\\"\n Quote \"a \\\"b\\\", {\"\n"
                " Units { Coordinates \"\xc2\xb5m\" } # Coordinates mm\n"
                " History { Note \"two\n@1\nlines {\", BoundingBox 0 1 0 1 0 1 }\n"
                " BoundingBox -1 9.69 0 1.3 5 25,\n CoordType \"uniform\"\n}\n%s\n\n# Data\n@1\n",
@@ -136,13 +137,13 @@ TEST(amira_is_read_plain_as_text_zipped_and_in_runs) {
         draft file = start_amira(kind, "Lattice { ushort Data } @1\nField { float f } Linear(@1)");
         put_values(&file, MORPH_U16);
         check_draft(&file, EDGES, "");
-        draft_check_cuts(&file, 0);
+        draft_check_damage(&file, 0);
         draft plain = {.big_endian = big};
         put_values(&plain, MORPH_F32);
         file = start_amira(kind, "Lattice { float Data } = @1(HxZip,20)");
         draft_deflated(&file, plain.data, plain.size);
         check_draft(&file, EDGES, "");
-        draft_check_cuts(&file, 0);
+        draft_check_damage(&file, 0);
     }
     draft file = start_amira("ASCII", "Lattice { short Data } @1");
     draft_text(&file, "0 1 2\n3 3 3\n3 7 8\n9 10 111\n");
@@ -150,7 +151,7 @@ TEST(amira_is_read_plain_as_text_zipped_and_in_runs) {
     file = start_amira("BINARY", "Lattice { byte Labels } @1(HxByteRLE,12)");
     draft_bytes(&file, "\x83\0\1\2\4\3\x85\7\10\11\12\x6f", 12);
     check_draft(&file, EDGES, "");
-    draft_check_cuts(&file, 0);
+    draft_check_damage(&file, 0);
     morph_volume volume = file_read(test_path("a"), NULL, NULL);
     CHECK_TEXT(morph_header_note(&volume.header, "phase_0"), "Exterior");
     CHECK_TEXT(morph_header_note(&volume.header, "phase_1"), "Quartz");
@@ -228,7 +229,7 @@ TEST(vti_is_read_in_each_encoding_on_points_and_on_cells) {
         draft_text(&file, "</VTKFile>");
         check_draft(&file, EDGES, "in metres");
         if (k < 16)
-            draft_check_cuts(&file, 12);
+            draft_check_damage(&file, 12);
     }
 }
 

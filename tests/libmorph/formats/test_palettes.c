@@ -86,7 +86,7 @@ TEST(a_grey_palette_is_looked_up_in_each_slice) {
         const draft file = make_bmp(bits, z % 2, palette, entries, values);
         file_expect(draft_save(&file, name), NULL, SIZE(NX, NY, 1), levels + z * AREA, NO_SCALE,
                     "");
-        draft_check_cuts(&file, 3);
+        draft_check_damage(&file, 3);
     }
     file_expect(test_path("p?.png"), NULL, SIZE(NX, NY, 4), levels, NO_SCALE, "");
     file_expect(test_path("p?.bmp"), NULL, SIZE(NX, NY, 4), levels, NO_SCALE, "");
@@ -168,7 +168,7 @@ TEST(bmp_runs_literals_and_jumps_are_decoded) {
     draft_bytes(&narrow, "\2\x22\0\3\x12\x30\0\0\1\x10\0\2\3\2\1\x30\0\1", 18);
     file_expect(draft_save(&wide, "a"), NULL, SIZE(NX, NY, 1), expected, NO_SCALE, "");
     file_expect(draft_save(&narrow, "a"), NULL, SIZE(NX, NY, 1), expected, NO_SCALE, "");
-    draft_check_cuts(&wide, 2);
+    draft_check_damage(&wide, 2);
     const draft packed = start_bmp(NX, NY, 0, 4, NULL, 0);
     CHECK_FAILS(file_try(draft_save(&packed, "a"), NULL), "compression 4");
 }
