@@ -18,7 +18,7 @@ least() { calculate "$1 < $2 ? $1 : $2"; }
 # beside_release TOOL ARGUMENT...: the two take turns, and the best of each counts.
 beside_release() {
     local old_seconds=1e9 new_seconds=1e9 old_bytes turn value
-    local property='.effective // .permeability | .x'
+    local property='.effective // .permeability // .young | .x'
     for ((turn = 0; turn < ${TURNS:-3}; turn++)); do
         measure "$OLD/build/bin/$1" -q --json "${@:2}"
         old_seconds=$(least "$old_seconds" "$seconds") old_bytes=$peak_bytes
@@ -41,7 +41,13 @@ test_berea() {
     beside_release lbm-flow 200.nrrd
     beside_release lbm-flow --axis x 200.nrrd
     beside_release lbm-diffuse 400.nrrd
-    TURNS=1 beside_release lbm-flow 400.nrrd
+    TURNS=1 beside_release morph-elastic --phase solid=95GPa,0.07 200.nrrd
+}
+
+test_open_fibres() {
+    build_release
+    morph-shapes fibres --size 200 --porosity 0.85 --spread 90,30 --seed 1 -o fibres.nrrd
+    TURNS=1 beside_release lbm-flow fibres.nrrd
 }
 
 # study FOLDER_OF_PIPELINES MAKE_OPTION...: the peak is that of the largest step.
