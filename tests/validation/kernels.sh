@@ -103,7 +103,7 @@ test_on_arm64() {
     local root=$folder/root
     local libraries=$root/lib/$triple:$root/usr/lib/$triple
     arm64_libraries "$root"
-    build "$folder" WERROR=1 CC=$triple-gcc AR=$triple-ar \
+    build "$folder" WERROR=1 WITHOUT=all CC=$triple-gcc AR=$triple-ar \
         CPPFLAGS="--sysroot=$root -isystem $root/usr/include/$triple -isystem $root/usr/include" \
         LDFLAGS="--sysroot=$root -L$root/usr/lib/$triple -Wl,-rpath-link,$libraries"
     emulate "$folder" qemu-aarch64 -cpu cortex-a72 -L "$root"

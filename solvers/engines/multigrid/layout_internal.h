@@ -29,6 +29,7 @@ MORPH_INLINE bool morph_any_lane(morph_lanes flags) {
 
 /* A window for a shuffle. Some processors shuffle a register in half the time of memory, and a
  * volatile load is not folded into its user. */
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a type
 #define MORPH_LOADED(type, pointer) (*(const volatile type *)(pointer))
 
 typedef struct {

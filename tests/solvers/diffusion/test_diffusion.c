@@ -164,7 +164,7 @@ TEST(the_mean_of_the_flux_field_is_the_conductivity) {
         const morph_diffusion_options options = {
             {2, 0.3},
             trial % 2,
-            {{0, 1, 0}, 1e-10, .fields = {{{0, 1, 0}, {0, 1, 0}}, media_keep_field, fields}},
+            {{0, 1, 0}, 1e-10, .fields = {{{0, 1, 0}, {0, 1, 0}}, media_keep_field, fields, 0}},
             NULL};
         morph_diffusion d;
         REQUIRE_OK(morph_diffusion_solve(&labels, &options, &d));
