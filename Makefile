@@ -66,7 +66,7 @@ OPTIONAL_FLAGS = $(if $(filter $<,$(OPTIONAL_SOURCES)),$(strip $(file <$(OPTIONA
 $(call objects,$(OPTIONAL_SOURCES)): $(OPTIONAL)
 $(OPTIONAL): packages
 	@mkdir -p $(@D)
-	@flags=$$(CC='$(CC)' WITHOUT='$(WITHOUT)' .ci/optional) && \
+	@flags=$$(CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' WITHOUT='$(WITHOUT)' .ci/optional) && \
 	    { [ -e $@ ] && [ "$$flags" = "$$(cat $@)" ] || echo "$$flags" >$@; }
 
 $(BUILD)/obj/%.o: %.c | packages

@@ -149,6 +149,7 @@ test_a_failed_writing_leaves_the_old_file_and_nothing_else() {
 
 # The loader stops at an empty file of the library's name.
 test_a_machine_without_a_library_is_told_its_package() {
+    need_plain_build
     sample -o a.h5
     sample -o a.zarr
     zarr_2_store blosc.zarr '{"id":"blosc"}'

@@ -54,9 +54,11 @@ arm64_libraries() {
     : >apt/status
     "${apt[@]}" update
     "${apt[@]}" install -y --download-only --no-install-recommends libgomp1 \
-        lib{tiff,png,fftw3,jansson,cunit1,random123}-dev zlib1g-dev
+        lib{tiff,png,fftw3,jansson,cunit1,random123}-dev zlib1g-dev \
+        lib{blosc,deflate,gsf-1,hdf5,jpeg,lz4,lzf,lzma,matio,zstd}-dev
     for package in apt/archives/*.deb; do dpkg-deb -x "$package" "$1"; done
     find "$1" -type l -lname '/*' -exec bash -c 'ln -sfn "$1$(readlink "$2")" "$2"' - "$1" {} \;
+    ln -sf hdf5-serial.pc "$1/usr/lib/aarch64-linux-gnu/pkgconfig/hdf5.pc" # as its installation would
     : >"$1/complete"
 }
 
@@ -103,7 +105,8 @@ test_on_arm64() {
     local root=$folder/root
     local libraries=$root/lib/$triple:$root/usr/lib/$triple
     arm64_libraries "$root"
-    build "$folder" WERROR=1 WITHOUT=all CC=$triple-gcc AR=$triple-ar \
+    PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=$root/usr/lib/$triple/pkgconfig:$root/usr/share/pkgconfig \
+        build "$folder" WERROR=1 CC=$triple-gcc AR=$triple-ar \
         CPPFLAGS="--sysroot=$root -isystem $root/usr/include/$triple -isystem $root/usr/include" \
         LDFLAGS="--sysroot=$root -L$root/usr/lib/$triple -Wl,-rpath-link,$libraries"
     emulate "$folder" qemu-aarch64 -cpu cortex-a72 -L "$root"
