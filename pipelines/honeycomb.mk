@@ -13,7 +13,7 @@ WIDTH = 776
 HEATING = 500
 include $(dir $(lastword $(MAKEFILE_LIST)))study.mk
 
-half_height := $(shell awk 'BEGIN { printf "%.0f", $(WIDTH) * sqrt(3) / 2 }')
+half_height := $(shell LC_ALL=C awk 'BEGIN { printf "%.0f", $(WIDTH) * sqrt(3) / 2 }')
 cell = morph-shapes honeycomb --size $(WIDTH)x$$((2 * $(half_height))) --porosity
 elastic = morph-elastic --plane $(PLANE) --phase solid=$(call quote,$(SOLID))
 drawn = $(OUT)/$(firstword $(POROSITIES))

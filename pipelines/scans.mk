@@ -1,9 +1,12 @@
-# A file, a folder of slices, or a folder of scans. With none, a sample is generated.
+# A file, a store, a folder of slices or of scans, or a pattern such as 'grey_*.tif'.
+# With none, a sample is generated.
 SCAN ?=
 # A folder of scans, when they are 2D pictures that would pass for the slices of one.
 SCANS ?=
 # The voxel size, such as 1.3um, if the file does not give it.
 VOXEL ?=
+# The array of an HDF5, MATLAB or Zarr file, or the series of a DICOM folder, if there are several.
+DATASET ?=
 # Other options for reading, such as --raw 500x500x800:u16 or --pore 255.
 READ ?=
 # A volume that is non-zero in the sample; or the value, or the label, of what surrounds the sample.
@@ -47,7 +50,7 @@ include $(dir $(lastword $(MAKEFILE_LIST)))study.mk
 # For several, the pipeline runs once for each, and this gives
 #   SCAN_FOLDERS, their studies; SCAN_REPORTS; and SCAN_LINKS, a section that links to those
 
-scans.read = $(if $(VOXEL),--voxel $(call quote,$(VOXEL))) $(READ)
+scans.read = $(if $(VOXEL),--voxel $(call quote,$(VOXEL)))$(if $(DATASET), --dataset=$(call quote,$(DATASET))) $(READ)
 scans.folder := $(if $(SCANS),$(SCANS),$(if $(SCAN),$(if $(call study.ask,holds_scans $(call quote,$(SCAN))),$(SCAN))))
 scans.list = $(call study.ask,scans $(call quote,$(scans.folder)) $(OUT) $1)
 

@@ -1,7 +1,7 @@
 # What every pipeline includes, after its settings. docs/studies.md shows how to write one.
 #
 #   $(call run,COMMAND)  the recipe of a step: runs when COMMAND or a prerequisite has changed
-#   $(call input,PATH)   in COMMAND, a user's file or folder: quoted, and watched for changes
+#   $(call input,PATH)   in COMMAND, a user's file, folder or pattern: quoted, and watched for changes
 #   $(call also,FILE)    in COMMAND, a file that the step writes beside its target
 #   $(call quote,TEXT)   TEXT as one word for the shell
 #   TITLE, REPORT        the title of $(OUT)/report.html, and morph-report's options for it
@@ -41,7 +41,9 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 # Make visits every recipe, and `run` expands to nothing when its step is done.
 .EXTRA_PREREQS := FORCE
 
-input = $(call study.watch,$(call study.ask,fingerprint $(call quote,$1) $(OUT)))$(call quote,$1)
+input = $(call study.watch,$(call study.ask,fingerprint $(call quote,$1) $(OUT)))$(call quote,$(study.dot)$1)
+# A path that starts with a dash would pass for an option.
+study.dot = $(if $(filter -%,$(firstword $1)),./)
 study.watch = $(eval study.inputs.$@ += $1)
 also = $(eval study.outputs.$@ += $1)$1
 run = $(call study.step,$(subst $(study.space)<comma>,$(study.comma),$1 $(study.after_commas)))

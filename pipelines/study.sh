@@ -8,6 +8,14 @@ for tools in "$here/../../../bin" "$here/../build/bin" "${MORPH_BUILD:-/nonexist
     [[ ! -x $tools/morph-report ]] || PATH=$tools:$PATH
 done
 
+# Steps write and sort numbers with a decimal point, whatever the user's locale.
+# shellcheck disable=SC2016 # commands.sh gets this line too
+plain_numbers='export LANG="${LC_ALL:-${LANG:-C}}" LC_ALL= LC_NUMERIC=C'
+eval "$plain_numbers"
+
+# What a target of Make may hold, besides a dash: bytes beyond ASCII make up accented letters.
+plain=$'A-Za-z0-9._+\x80-\xff'
+
 die() {
     echo "study: $*" >&2
     exit 1
@@ -20,7 +28,7 @@ beside() { echo "${1%"${1##*/}"}.${1##*/}.$2"; }
 plain_name() {
     local LC_ALL=C sum
     sum=$(cksum <<<"$1")
-    echo "${1//[^A-Za-z0-9._+-]/_}-${sum%% *}"
+    echo "${1//[^$plain-]/_}-${sum%% *}"
 }
 
 # withdraw_report OUT: once a study has changed, its report, and that of its folder, are out of date.
@@ -46,10 +54,10 @@ action_start() {
 action_alias() {
     local LC_ALL=C link
     [[ -n $1 ]] || die "OUT is empty; name the folder of the study"
-    if [[ $1 =~ ^[A-Za-z0-9._+/][A-Za-z0-9._+/-]*$ ]]; then
+    if [[ $1 =~ ^[$plain/][$plain/-]*$ ]]; then
         link=$(realpath -ms --relative-base=. -- "$1")
         [[ $link != . ]] || link=../${PWD##*/}
-        [[ $link =~ ^[A-Za-z0-9._+/-]*$ ]] && echo "$link" && return
+        [[ $link =~ ^[$plain/-]*$ ]] && echo "$link" && return
     fi
     link=.$(plain_name "$1")
     mkdir -p -- "$1"
@@ -57,17 +65,37 @@ action_alias() {
     echo "$link"
 }
 
+# is_pattern PATH: as the tools take it, with wildcards in its last part.
+is_pattern() { [[ ! -e $1 && ${1##*/} == *[*?]* ]]; }
+
+# entries FOLDER_OR_PATTERN: fills the array `entries`. As in the tools, a pattern ignores case.
+entries() {
+    local folder=${1%/}/ pattern='*' path
+    if is_pattern "$1"; then folder=${1%"${1##*/}"} pattern=${1##*/}; fi
+    entries=()
+    for path in "$folder"*; do
+        local name=${path##*/}
+        # shellcheck disable=SC2053 # it is a pattern
+        [[ ! -e $path && ! -L $path || ${name,,} != ${pattern,,} ]] || entries+=("$path")
+    done
+}
+
 # fingerprint PATH OUT: changes when a file, or one in a folder, is replaced, even by an older one.
+# A volume's other files count too: its header, its voxels, or the slices that a pattern matches.
 action_fingerprint() {
-    [[ -e $1 ]] || die "$1: there is no such file or folder"
-    local data watched=("$(realpath -- "$1")")
-    if [[ -f $1 && ${1,,} =~ \.(nhdr|mhd)$ ]]; then
-        # Such a header names the file of its voxels, or several files in its folder.
-        data=$(sed -nE 's/\r$//; s/^(data ?file:|ElementDataFile *=) *//Ip' -- "$1")
-        [[ $data == /* ]] || data=${watched[0]%/*}/$data
-        if [[ -f $data ]]; then watched+=("$data"); else watched=("${watched[0]%/*}"); fi
-    fi
-    find -L "${watched[@]}" -path "$(realpath -m "$2")" -prune -o -type f -printf '%P %s %T@\n' | LC_ALL=C sort | cksum
+    local entries=("$1") watched
+    local may_span_files='\.(nhdr|nrrd|mh[ad]|raw|vol|vgi|pcr|xtekct|h5|hdf5?|nxs|nc|tiff?)$|\.zarr/.|[*?]'
+    if is_pattern "$1"; then entries "$1"; fi
+    [[ -e ${entries[0]:-} ]] || die "$1: there is no such file or folder"
+    mapfile -t watched < <({
+        printf '%s\n' "${entries[@]}"
+        if [[ ! -p $1 && ${1,,} =~ $may_span_files ]]; then
+            morph-info -q --files -- "$1" 2>/dev/null || true
+        fi
+    } | xargs -d '\n' realpath -- | LC_ALL=C sort -u)
+    printf '%s\0' "${watched[@]}" |
+        xargs -0 bash -c 'find -L "$@" -path "$0" -prune -o -type f -printf "%P %s %T@\n"' "$(realpath -m "$2")" |
+        LC_ALL=C sort | cksum
 }
 
 # rank_zero COMMAND: under a launcher that starts several copies, only the first works.
@@ -182,7 +210,7 @@ action_journal() {
         shift
     done
     shift
-    printf '\nset -e -o pipefail\n'
+    printf '\nset -e -o pipefail\n%s\n' "$plain_numbers"
     (($# == 0)) || dirname "$@" | sort -u | xargs echo mkdir -p
     for target in "$@"; do
         if [[ $target == */report.html ]]; then
@@ -198,8 +226,8 @@ action_journal() {
 is_scan() {
     case ${1,,} in
     *.tif | *.tiff | *.png | *.nrrd | *.nhdr | *.mha | *.mhd | *.npy) ;;
-    *.am | *.mrc | *.nii | *.nii.gz | *.vol | *.vti | *.vtk) ;;
-    *.h5 | *.hdf5 | *.mat | *.nc | *.nxs | *.txm) ;;
+    *.h5 | *.hdf5 | *.hdf | *.nxs | *.nc | *.mat | *.txm | *.am | *.mrc | *.nii | *.nii.gz) ;;
+    *.vti | *.vtk | *.vol | *.dcm) ;;
     *.raw) [[ ! -e ${1%.*}.nhdr && ! -e ${1%.*}.mhd ]] ;;
     *) [[ -d $1 ]] ;;
     esac
@@ -210,16 +238,30 @@ size_of() {
     { morph-info -q --json --header "$@" | morph-stats -q --columns size; } 2>/dev/null | sed -n '2s/,/ /gp' || true
 }
 
-# holds_scans PATH: prints yes for a folder that does not hold the slices of one scan.
+# is_picture PATH: of a kind that may be a slice. DICOM files often have no ending.
+is_picture() {
+    [[ ${1,,} =~ \.(tiff?|png|bmp|dcm|ima)$ ]] ||
+        { [[ -f $1 ]] && ! is_scan "$1" && cmp -s -i 128:0 -n 4 -- "$1" - <<<DICM; }
+}
+
+# holds_scans PATH: prints yes for a folder or a pattern that is not one scan.
 action_holds_scans() {
-    local path size
-    [[ -d $1 ]] || return 0
-    for path in "$1"/*; do
-        if [[ ${path,,} =~ \.(tiff?|png|bmp)$ ]]; then
+    local entries path size
+    [[ -d $1 ]] || is_pattern "$1" || return 0
+    for path in "$1"/{.zarray,.zgroup,zarr.json,DICOMDIR,block[0-9]*.nc{,.gz}}; do
+        [[ ! -e $path ]] || return 0
+    done
+    entries "$1"
+    for path in "${entries[@]}"; do
+        if is_picture "$path"; then
             read -ra size <<<"$(size_of -- "$path")"
             ((${size[2]:-1} == 1)) || echo yes
             return 0
         fi
+    done
+    # JPEG pictures beside scans are previews, and the folders beside a .vol are its scanner's.
+    for path in "${entries[@]}"; do
+        [[ ${entries[*],,} =~ \.vol( |$) ]] || ! is_scan "$path" || { echo yes && return; }
     done
     read -ra size <<<"$(size_of -- "$1")"
     ((${size[2]:-1} > 1)) || echo yes
@@ -227,14 +269,15 @@ action_holds_scans() {
 
 # scans FOLDER OUT [NAME]: a plain name for each scan in the folder, or the path that NAME stands for.
 action_scans() {
-    local LC_ALL=C path name
+    local LC_ALL=C entries path name
     local -A paths=()
-    for path in "${1%/}"/*; do
+    entries "$1"
+    for path in "${entries[@]}"; do
         if ! is_scan "$path" || [[ $path -ef $2 || -e $path/commands.sh ]]; then continue; fi
         [[ $path != *$'\n'* ]] || die "${path@Q}: its name holds a line break; rename it"
         name=${path##*/}
-        [[ -d $path ]] || name=${name%.*}
-        name=${name//[^A-Za-z0-9._+-]/_}
+        [[ -d $path && $name != *.zarr ]] || name=${name%.gz} name=${name%.*}
+        name=${name//[^$plain-]/_}
         [[ -z ${paths[$name]:-} ]] || name=$(plain_name "${path##*/}")
         paths[$name]=$path
     done

@@ -27,13 +27,13 @@ static const cli_option options[] = {
      CLI_FLAG(&problem.full_tensor)},
     {"--conductivity", "K", "of the gas, for the coefficient (default 0.0259 W/(m K), air)",
      CLI_POSITIVE(&problem.conductivity, "W/m/K")},
-    {"--table", "FILE", "write a row for each Peclet number, as CSV", CLI_TEXT(&table_path),
-     .unrecorded = true},
+    {"--table", "FILE", "write a row for each Peclet number, as CSV",
+     CLI_WRITES(&table_path, CLI_TABLE), .unrecorded = true},
     {CLI_INCLUDE(cli_solver_options)},
     {"--field", "FILE",
      "write gas less wall temperature, over its mean; {axis} in the name gives a file for each "
      "axis",
-     CLI_TEXT(&cli_solver.field_path[MORPH_SCALAR_FIELD]), .unrecorded = true},
+     CLI_WRITES(&cli_solver.field_path[MORPH_SCALAR_FIELD], CLI_VOXELS), .unrecorded = true},
     {CLI_INCLUDE(cli_resolution_options)},
     {0}};
 
@@ -64,10 +64,6 @@ static void take_options(void) {
     if (direction.count > 0 &&
         (direction.count < 2 || direction.count > 3 || (d[0] == 0 && d[1] == 0 && d[2] == 0)))
         cli_usage_error("--direction is no direction; give X,Y or X,Y,Z, not all 0");
-    if (table_path && strcmp(table_path, cli.output ? cli.output : "-") == 0)
-        cli_usage_error("the table and the result would both go to %s; send one elsewhere",
-                        cli.output ? cli.output : "standard output");
-    cli_check_path(table_path);
     problem.boundary = boundary;
     problem.peclet_count = peclet.count;
     memcpy(problem.peclet, peclet.value, sizeof problem.peclet);

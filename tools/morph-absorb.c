@@ -73,7 +73,8 @@ static const cli_tool tool = {
                 "morph-absorb --layer thickness=5mm,file=felt.json --layer air,thickness=20mm "
                 "--layer miki,thickness=30mm,resistivity=8000",
     .options = options,
-    .input = CLI_FILE};
+    .input = CLI_FILE,
+    .output = CLI_TABLE};
 
 static void spread_frequencies(void) {
     const double from = frequencies[0], to = frequencies[1];

@@ -15,7 +15,7 @@ static const cli_option options[] = {
     {CLI_INCLUDE(cli_solver_options)},
     {"--field", "FILE",
      "write the viscous flow under 1 Pa/m; {axis} in the name gives a file for each axis",
-     CLI_TEXT(&cli_solver.field_path[MORPH_VECTOR_FIELD]), .unrecorded = true},
+     CLI_WRITES(&cli_solver.field_path[MORPH_VECTOR_FIELD], CLI_VOXELS), .unrecorded = true},
     {CLI_INCLUDE(cli_resolved_options)},
     {CLI_INCLUDE(cli_resolution_options)},
     {0}};

@@ -24,6 +24,7 @@ static const cli_tool tool = {
                 "morph-bin --factor 4x4x1 slices/ | morph-segment --method otsu -o labels.nrrd",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
 };
 
 static void warn_of_leftovers(const morph_header *header) {

@@ -9,7 +9,8 @@ static const cli_option options[] = {
      "a result on one part of the scan: first at the threshold used, then at each other",
      CLI_TEXTS(&variants)},
     {"--size", "FILE", "a result of morph-rev", CLI_TEXT(&size_path)},
-    {"--table", "FILE", "write the budget as CSV", CLI_TEXT(&table_path), .unrecorded = true},
+    {"--table", "FILE", "write the budget as CSV", CLI_WRITES(&table_path, CLI_TABLE),
+     .may_print = true, .unrecorded = true},
     {0}};
 
 static const cli_tool tool = {
@@ -43,7 +44,7 @@ int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
     if (cli.input_count == 0)
         cli_usage_error("there is no result; name one or more, or - for standard input");
-    cli_check_outputs((const char **[]){&table_path}, 1);
+    cli_place_outputs((const char **[]){&table_path}, 1);
     morph_pool pool = {0};
     const morph_budget_sources sources = {
         read_records(cli.inputs, cli.input_count, &pool), cli.input_count,

@@ -44,6 +44,7 @@ static const cli_tool tool = {
                 "morph-convert velocity.nrrd -o velocity.vti",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
 };
 
 static void check_options(void) {

@@ -33,6 +33,7 @@ static const cli_tool tool = {
                 "morph-crop --inscribed slices/ | morph-segment --method otsu | morph-porosity",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
 };
 
 /* Labels hold their outside by now. Beside grey values it is still in the options. */

@@ -24,12 +24,12 @@ static const cli_option options[] = {
      CLI_NUMBER(&settings.tolerance, "1", 1e-15, 0.5)},
     {"--max-iterations", "N", "give up on a load after so many, with status 3 (default 500)",
      CLI_INTEGER(&settings.max_iterations, 1, 100000)},
-    {"--field", "FILE", "write the displacement", CLI_TEXT(&field_path[MORPH_ELASTIC_DISPLACEMENT]),
-     .unrecorded = true},
+    {"--field", "FILE", "write the displacement",
+     CLI_WRITES(&field_path[MORPH_ELASTIC_DISPLACEMENT], CLI_VOXELS), .unrecorded = true},
     {"--strain-field", "FILE", "write the strain: xx, yy, zz, yz, xz, xy",
-     CLI_TEXT(&field_path[MORPH_ELASTIC_STRAIN]), .unrecorded = true},
+     CLI_WRITES(&field_path[MORPH_ELASTIC_STRAIN], CLI_VOXELS), .unrecorded = true},
     {"--stress-field", "FILE", "write the stress, likewise",
-     CLI_TEXT(&field_path[MORPH_ELASTIC_STRESS]), .unrecorded = true},
+     CLI_WRITES(&field_path[MORPH_ELASTIC_STRESS], CLI_VOXELS), .unrecorded = true},
     {"--temperature-rise", "DT", "for the fields: heat the sample by so many kelvins",
      CLI_CUSTOM(cli_parse_rise, &settings.loading.temperature_rise)},
     {"--pyrolysis", "DEGREE", "for the fields: from 0 (virgin) to 1 (char)",
@@ -70,12 +70,6 @@ static void choose_fields(void) {
         if (!field_path[kind])
             continue;
         cli_check_volume_path(field_path[kind]);
-        for (int other = 0; other < kind; other++)
-            if (field_path[other] && strcmp(field_path[other], field_path[kind]) == 0)
-                cli_usage_error("two fields would go to %s; give each its own file",
-                                field_path[kind]);
-        if (strcmp(field_path[kind], cli.output ? cli.output : "-") == 0)
-            cli_usage_error("a field and the result would go to the same place; change -o");
         any = settings.wants_field[kind] = true;
     }
     const bool swells = cli_given("--temperature-rise") || cli_given("--pyrolysis");

@@ -85,7 +85,8 @@ static const cli_tool tool = {
         "morph-filter --gaussian 2um scan.tif -o smooth.tif\n"
         "morph-filter --open 1 --remove-islands --fill-closed-pores labels.nrrd -o clean.nrrd",
     .options = options,
-    .input = CLI_VOLUME};
+    .input = CLI_VOLUME,
+    .output = CLI_VOXELS};
 
 static bool asked_for(filter_kind kind) {
     return cli_given(options[kind].name);

@@ -26,7 +26,8 @@ static const cli_option options[] = {
      CLI_NUMBER(&law.parameter, "1", -1, 1e300)},
     {"--predict", "X,...", "give the law's value at these porosities, or solid fractions",
      CLI_NUMBERS(&predicted_at, "1")},
-    {"--curve", "FILE", "write the law, and its bounds, as CSV", CLI_TEXT(&curve_path)},
+    {"--curve", "FILE", "write the law, and its bounds, as CSV", CLI_WRITES(&curve_path, CLI_TABLE),
+     .may_print = true},
     {CLI_INCLUDE(cli_row_options)},
     {0}};
 
@@ -110,7 +111,6 @@ int main(int argc, char **argv) {
         cli_usage_error("--parameter goes with neither data nor broken-line; leave it out");
     x_list = solid_list ? solid_list : x_list;
     take_phases();
-    cli_check_path(cli.output);
 
     morph_rows rows = {0};
     morph_pairs pairs = {0};

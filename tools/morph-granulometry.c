@@ -11,9 +11,9 @@ static double surface_tension = 0.485, contact_angle = 140, voxel;
 static const cli_option options[] = {
     {CLI_INCLUDE(cli_region_options)},
     {"--table", "FILE", "write the distribution as CSV; - prints it in place of the result",
-     CLI_TEXT(&table_path), .unrecorded = true},
-    {"--map", "FILE", "write the size at every voxel as a volume", CLI_TEXT(&map_path),
-     .unrecorded = true},
+     CLI_WRITES(&table_path, CLI_TABLE), .may_print = true, .unrecorded = true},
+    {"--map", "FILE", "write the size at every voxel as a volume",
+     CLI_WRITES(&map_path, CLI_VOXELS), .may_print = true, .unrecorded = true},
     {"--along", "AXIS", "measure chord lengths along this axis",
      CLI_CHOICE(&chord_axis, morph_axis_names)},
     {"--intrusion", "AXIS", "measure the balls that can get in through the first face of this axis",
@@ -123,7 +123,7 @@ int main(int argc, char **argv) {
         (reverse || cli_given("--surface-tension") || cli_given("--contact-angle")))
         cli_usage_error(
             "--reverse and the fluid's properties describe an intrusion; add --intrusion AXIS");
-    cli_check_outputs((const char **[]){&table_path, &map_path}, 2);
+    cli_place_outputs((const char **[]){&table_path, &map_path}, 2);
     if (map_path)
         cli_check_volume_path(map_path);
 

@@ -61,6 +61,7 @@ static const cli_tool tool = {
         "sheets.nrrd",
     .options = options,
     .input = CLI_NO_INPUT,
+    .output = CLI_VOXELS,
 };
 
 static void settle_lengths(void) {

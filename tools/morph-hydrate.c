@@ -26,6 +26,7 @@ static const cli_tool tool = {
                 "hydrate=2e-12",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
 };
 
 int main(int argc, char **argv) {

@@ -1,17 +1,20 @@
 #include "libmorph/image/survey.h"
 #include "libmorph/morphology/extent.h"
 #include "tools/cli/checks.h"
+#include "tools/cli/files.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
-static bool header_only;
+static bool header_only, files_only;
 
-static const cli_option options[] = {{"--header", NULL,
-                                      "describe the header alone, without reading a file's voxels",
-                                      CLI_FLAG(&header_only)},
-                                     {0}};
+static const cli_option options[] = {
+    {"--header", NULL, "describe the header alone, without reading a file's voxels",
+     CLI_FLAG(&header_only)},
+    {"--files", NULL, "print only the names of the files that the volume is read from",
+     CLI_FLAG(&files_only)},
+    {0}};
 
 static const cli_tool tool = {
     .name = "morph-info",
@@ -92,10 +95,24 @@ static void describe_values(morph_result *result, morph_reader *reader) {
     morph_survey_warn(&survey, result);
 }
 
+static void print_files(void) {
+    morph_output output;
+    cli_check(morph_output_open(cli.output, &output));
+    for (int64_t i = 0; cli_file_read(i); i++)
+        fprintf(output.file, "%s\n", cli_file_read(i));
+    cli_check(morph_output_close(&output, NULL));
+}
+
 int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
-    cli_check_path(cli.output);
+    if (files_only && (cli.json || header_only))
+        cli_usage_error("--files prints a name on each line; leave out --header and JSON");
     morph_reader *reader = cli_open_input();
+    if (files_only) {
+        print_files();
+        morph_reader_close(reader);
+        return 0;
+    }
     morph_result *result = cli_result(morph_reader_header(reader));
     describe_header(result, morph_reader_header(reader));
     if (header_only)

@@ -18,11 +18,11 @@ static const cli_option options[] = {
     {"--periodic", NULL, "join opposite faces of the box", CLI_FLAG(&periodic)},
     {"--correlation", "FILE",
      "write the two-point probability as CSV; - prints it in place of the result",
-     CLI_TEXT(&correlation_path), .unrecorded = true},
+     CLI_WRITES(&correlation_path, CLI_TABLE), .may_print = true, .unrecorded = true},
     {"--reach", "L", "longest distance of the correlation (default 64 voxels); 0 leaves it out",
      CLI_LENGTH(&reach)},
-    {"--clusters", "FILE", "write the size of every cluster as CSV", CLI_TEXT(&clusters_path),
-     .unrecorded = true},
+    {"--clusters", "FILE", "write the size of every cluster as CSV",
+     CLI_WRITES(&clusters_path, CLI_TABLE), .may_print = true, .unrecorded = true},
     {0}};
 
 static const cli_tool tool = {
@@ -140,7 +140,7 @@ static void add_orientation(morph_result *result, const morph_region *region, do
 
 int main(int argc, char **argv) {
     cli_start(&tool, argc, argv);
-    cli_check_outputs((const char **[]){&correlation_path, &clusters_path}, 2);
+    cli_place_outputs((const char **[]){&correlation_path, &clusters_path}, 2);
     if (correlation_path && reach.value == 0)
         cli_usage_error("--reach 0 leaves no correlation to write; give a longer reach");
 

@@ -13,11 +13,11 @@ static const char *const major_phases[] = {"pore", "solid", NULL};
 
 static const cli_option options[] = {
     {"--profile", "AXIS", "the porosity of each layer across this axis, as CSV",
-     CLI_CHOICE(&profile_axis, morph_axis_names)},
+     CLI_CHOICE(&profile_axis, morph_axis_names), .makes_output = CLI_TABLE},
     {"--histogram", NULL, "estimate the porosity of a grey scan from its histogram",
      CLI_FLAG(&from_histogram)},
     {"--curve", "FILE", "with --histogram: write the histogram and the porosity curve as CSV",
-     CLI_TEXT(&curve_path), .unrecorded = true},
+     CLI_WRITES(&curve_path, CLI_TABLE), .may_print = true, .unrecorded = true},
     {"--major", "PHASE", "with --histogram: the phase of the main peak, if not the more common one",
      CLI_CHOICE(&major_phase, major_phases)},
     {"--minor-level", "GREY",
@@ -178,8 +178,6 @@ int main(int argc, char **argv) {
     grey.has_minor_level = cli_given("--minor-level");
     grey.major = major_phase < 0 ? MORPH_MAJOR_AUTO : MORPH_MAJOR_PORE + major_phase;
     check_usage();
-    cli_check_path(cli.output);
-    cli_check_path(curve_path);
     if (from_histogram) {
         estimate_from_histogram();
         return 0;

@@ -21,6 +21,7 @@ static const cli_tool tool = {
         "run.duration=1h",
     .options = cli_case_options,
     .input = CLI_FILE,
+    .output = CLI_TABLE,
     .prints_result = true,
 };
 

@@ -101,6 +101,7 @@ static const cli_tool tool = {
                 "  --plot sizes.csv --x diameter --y fraction --style bars -o report.html",
     .options = options,
     .input = CLI_FILES,
+    .output = CLI_PAGE,
 };
 
 static morph_item_kind kind_of(const char *path) {

@@ -57,7 +57,8 @@ static const cli_tool tool = {
                 "morph-resample --rotate z=12.5 --rotate x=-3 labels.nrrd -o straight.nrrd\n"
                 "morph-resample --align 0.21,0.05,0.98 --to z wood.nrrd -o along_grain.nrrd",
     .options = options,
-    .input = CLI_VOLUME};
+    .input = CLI_VOLUME,
+    .output = CLI_VOXELS};
 
 static void check_usage(void) {
     if (cli_given("--spacing") && (cubic || cli_given("--refine")))

@@ -31,8 +31,9 @@ static const cli_option options[] = {
      CLI_INTEGER(&boxes, 2, 1e6)},
     {"--table", "FILE",
      "write the mean and spread at each size as CSV; - prints it in place of the result",
-     CLI_TEXT(&table_path), .unrecorded = true},
-    {"--crop", "FILE", "write the representative volume", CLI_TEXT(&crop_path)},
+     CLI_WRITES(&table_path, CLI_TABLE), .may_print = true, .unrecorded = true},
+    {"--crop", "FILE", "write the representative volume", CLI_WRITES(&crop_path, CLI_VOXELS),
+     .may_print = true},
     {0}};
 
 static const cli_tool tool = {
@@ -120,7 +121,7 @@ int main(int argc, char **argv) {
         cli_usage_error("flow is through the pore; choose that with --pore, not --phase");
     if (kind == MORPH_REV_DIFFUSIVITY)
         cli_check_phase_values("--phase", &phases);
-    cli_check_outputs((const char **[]){&table_path, &crop_path}, 2);
+    cli_place_outputs((const char **[]){&table_path, &crop_path}, 2);
     if (crop_path)
         cli_check_volume_path(crop_path);
 

@@ -41,7 +41,7 @@ static const cli_option options[] = {
      "labels keeps them, unless a way to threshold it is given",
      CLI_FLAG(&find_sample)},
     {"--compare", NULL, "print every method's threshold and porosity, and write no volume",
-     CLI_FLAG(&compare)},
+     CLI_FLAG(&compare), .makes_output = CLI_RESULT},
     {0}};
 
 static const cli_tool tool = {
@@ -61,6 +61,7 @@ static const cli_tool tool = {
                 "morph-segment --phases 3 --names pore,binder,grain scan.tif -o labels.tif",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
     .prints_result = true};
 
 static void check_usage(void) {
@@ -232,7 +233,8 @@ int main(int argc, char **argv) {
     if (names)
         take_names(&pool);
     morph_reader *reader = cli_open_input();
-    (compare ? cli_check_path : cli_check_volume_path)(cli.output);
+    if (!compare)
+        cli_check_volume_path(cli.output);
 
     morph_slices *slices;
     cli_check(morph_slices_of_reader(reader, &slices));

@@ -63,6 +63,7 @@ static const cli_tool tool = {
         "felt.tif",
     .options = options,
     .input = CLI_FILE,
+    .output = CLI_VOXELS,
 };
 
 /* The options that describe each shape, beside --porosity. */

@@ -8,7 +8,7 @@ static const cli_option options[] = {
     {"--small", "SHARE", "a pore is small below this share of the largest one's size (default 10%)",
      CLI_NUMBER(&share, "1", 0, 1)},
     {"--wall", "FILE", "also write the largest square or cube of the input without a large pore",
-     CLI_TEXT(&wall_path), .unrecorded = true},
+     CLI_WRITES(&wall_path, CLI_VOXELS), .unrecorded = true},
     {0}};
 
 static const cli_tool tool = {
@@ -23,6 +23,7 @@ static const cli_tool tool = {
                 "morph-elastic --plane strain --phase wall=@wall.json coarse.nrrd",
     .options = options,
     .input = CLI_VOLUME,
+    .output = CLI_VOXELS,
 };
 
 static void write_wall(const morph_labels *labels, const morph_two_scale *scales) {

@@ -35,6 +35,7 @@ static const cli_tool tool = {
                 "morph-stats --summary --where 'porosity>0.2' all.csv",
     .options = options,
     .input = CLI_FILES,
+    .output = CLI_TABLE,
     .prints_result = true,
 };
 

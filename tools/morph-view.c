@@ -70,7 +70,8 @@ static const cli_tool tool = {
                 "morph-view --slice y=40 --log velocity.nrrd -o flow.png\n"
                 "morph-view --component mises --deform displacement.nrrd stress.nrrd -o stress.png",
     .options = options,
-    .input = CLI_VOLUME};
+    .input = CLI_VOLUME,
+    .output = CLI_PICTURE};
 
 static bool is_stream(const char *path) {
     return path && strcmp(path, "-") == 0;
@@ -85,9 +86,6 @@ static void check_usage(void) {
     const bool to_stream = !cli.output || is_stream(cli.output);
     if (to_stream && isatty(STDOUT_FILENO))
         cli_usage_error("a picture cannot go to a terminal; give -o FILE.png");
-    if (!to_stream && !morph_text_ends_with(cli.output, ".png") &&
-        strncmp(cli.output, "/dev/", 5) != 0)
-        cli_usage_error("%s: pictures are written as PNG; end the name in .png", cli.output);
 }
 
 typedef struct {

@@ -6,7 +6,7 @@ static const char *comparison_path;
 static const cli_option options[] = {
     {CLI_INCLUDE(cli_case_options)},
     {"--comparison", "FILE", "write the case's sensor readings beside the model, as CSV",
-     CLI_TEXT(&comparison_path), .unrecorded = true},
+     CLI_WRITES(&comparison_path, CLI_TABLE), .unrecorded = true},
     {0},
 };
 
@@ -26,6 +26,7 @@ static const cli_tool tool = {
                 "morph-wall wall.ini --set 'material.board.conductivity=effective.z from k.json'",
     .options = options,
     .input = CLI_FILE,
+    .output = CLI_TABLE,
     .prints_result = true,
 };
 

@@ -1,9 +1,11 @@
 #include "libmorph/core/memory.h"
 
+#include "libmorph/core/memory_internal.h"
 #include "libmorph/core/waiting_internal.h"
 
 #include <math.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -164,22 +166,39 @@ static double number_after(const char *path, const char *key) {
 }
 
 /* Batch systems and containers limit a job through its control group or one above it. */
-static double left_by_control_groups(void) {
-    char line[1024], path[1100];
-    char *group = find_line("/proc/self/cgroup", "0::", line, sizeof line);
+static double left_by_group(const char *root, char *group, bool version_1) {
+    const char *tree = version_1 ? "/sys/fs/cgroup/memory" : "/sys/fs/cgroup";
+    char path[2048];
     double left = INFINITY;
-    if (group)
-        group[strcspn(group, "\n")] = '\0';
-    while (group) {
-        snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
-        const double limit = number_after(path, "");
-        snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.stat", group);
-        left = fmin(left, limit - number_after(path, "anon "));
-        char *slash = strrchr(group, '/');
-        if (!slash)
-            break;
+    for (char *slash = group + strlen(group); slash; slash = strrchr(group, '/')) {
         *slash = '\0';
+        snprintf(path, sizeof path, "%s%s%s/memory.%s", root, tree, group,
+                 version_1 ? "limit_in_bytes" : "max");
+        double limit = number_after(path, "");
+        snprintf(path, sizeof path, "%s%s%s/memory.stat", root, tree, group);
+        if (version_1)
+            limit = fmin(limit, number_after(path, "hierarchical_memory_limit "));
+        left = fmin(left, limit - fmax(number_after(path, version_1 ? "total_rss " : "anon "), 0));
     }
+    return left;
+}
+
+/* A line reads "0::GROUP" in version 2, and "NUMBER:CONTROLLER,...:GROUP" in version 1. */
+double morph_memory_left_by_control_groups(const char *root) {
+    char line[1024];
+    snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+    FILE *file = fopen(line, "r");
+    double left = INFINITY;
+    while (file && fgets(line, sizeof line, file)) {
+        char *group = line;
+        line[strcspn(line, "\n")] = '\0';
+        strsep(&group, ":");
+        const char *controllers = strsep(&group, ":");
+        if (group && (!*controllers || strstr(controllers, "memory")))
+            left = fmin(left, left_by_group(root, group, *controllers));
+    }
+    if (file)
+        fclose(file);
     return left;
 }
 
@@ -193,7 +212,7 @@ static double left_by_limit(int resource, const char *usage_key) {
 double morph_memory_available(void) {
     double left = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     left = fmin(left, 1024 * number_after("/proc/meminfo", "MemAvailable:"));
-    left = fmin(left, left_by_control_groups());
+    left = fmin(left, morph_memory_left_by_control_groups(""));
     left = fmin(left, left_by_limit(RLIMIT_AS, "VmSize:"));
     left = fmin(left, left_by_limit(RLIMIT_DATA, "VmData:"));
     return fmax(left, 0);

@@ -2,6 +2,7 @@
 #include "libmorph/formats/dicom_private.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -72,6 +73,7 @@ static morph_error *search(morph_reader *reader, const morph_listing *listing, i
                          : morph_pool_format(pool, "%s%s", listing->prefix, name);
         if (!path || !is_candidate(path))
             continue;
+        morph_watch_reading(path);
         if ((found->count & (found->count - 1)) == 0)
             found->files =
                 morph_pool_resize(pool, found->files, 2 * found->count + 1, sizeof *found->files);

@@ -1,6 +1,7 @@
 /* Reading a folder of slices, each through a reader of its own. */
 #include "libmorph/formats/folder_private.h"
 
+#include "libmorph/core/watch.h"
 #include "libmorph/formats/dicom_private.h"
 #include "libmorph/formats/picture_private.h"
 
@@ -182,6 +183,8 @@ static morph_error *take_series(morph_reader *reader, const morph_listing *listi
     morph_error *error = morph_series_check(reader, &files->slices, log.step);
     if (error)
         return error;
+    for (int64_t z = 0; z < files->slices.count; z++)
+        morph_watch_reading(slice_path(files, z, (char[PATH_SIZE]){0}));
     take_first(reader, files, first);
     const bool projections =
         has_projections(listing, name) || morph_skyscan_has_projections(reader, &log, name);

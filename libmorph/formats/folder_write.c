@@ -4,26 +4,18 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { PATH_SIZE = PATH_MAX + 64 };
+enum { PATH_SIZE = MORPH_PATH_SIZE + 64 };
 
 static bool is_slice(const char *name) {
     return strncmp(name, "slice_", 6) == 0 &&
            strcmp(name + 6 + strspn(name + 6, "0123456789"), ".tif") == 0;
-}
-
-/* The folder without links or a final slash. */
-static void resolve(const char *path, char target[PATH_MAX]) {
-    if (!realpath(path, target))
-        snprintf(target, PATH_MAX, "%s", path);
-    for (size_t length = strlen(target); length > 1 && target[length - 1] == '/';)
-        target[--length] = '\0';
 }
 
 static morph_error *check_replaceable(const char *path) {
@@ -54,8 +46,8 @@ static void remove_slices(const char *path) {
 
 morph_error *morph_folder_begin(const morph_folder_kind *kind, const char *path,
                                 morph_output *waiting) {
-    char target[PATH_MAX], name[PATH_SIZE];
-    resolve(path, target);
+    char target[MORPH_PATH_SIZE], name[PATH_SIZE];
+    morph_output_target(path, target);
     snprintf(name, sizeof name, "%s.slices", target);
     morph_error *error = kind->check_replaceable(path);
     if (error)
@@ -104,6 +96,15 @@ static morph_error *write_slices(const char *folder, const morph_header *header,
 
 const morph_folder_kind morph_slice_folder = {check_replaceable, write_slices, remove_slices};
 
+static int sync_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+    (void)status, (void)kind, (void)place;
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const bool synced = descriptor >= 0 && morph_output_sync(descriptor);
+    if (descriptor >= 0)
+        close(descriptor);
+    return !synced;
+}
+
 /* Leaves the old folder, if there is one, in `fresh`. */
 static bool swap_in(const char *fresh, const char *target) {
     if (rename(fresh, target) == 0 ||
@@ -121,14 +122,16 @@ static bool swap_in(const char *fresh, const char *target) {
 
 morph_error *morph_folder_commit(const morph_folder_kind *kind, const char *path,
                                  const morph_header *header, const morph_output *waiting) {
-    char target[PATH_MAX], fresh[PATH_SIZE];
-    resolve(path, target);
+    char target[MORPH_PATH_SIZE], fresh[PATH_SIZE];
+    morph_output_target(path, target);
     snprintf(fresh, sizeof fresh, "%.*s.morphkit-%lx-%ld.part", (int)(basename(target) - target),
              target, (unsigned long)(uintptr_t)waiting, (long)getpid());
     if (mkdir(fresh, 0777) != 0)
         return morph_fail_errno("%s: cannot write", path);
     struct stat old;
     morph_error *error = morph_error_context(kind->fill(fresh, header, waiting->file), "%s", path);
+    if (!error && nftw(fresh, sync_entry, 16, FTW_DEPTH | FTW_PHYS) != 0)
+        error = morph_fail_errno("%s: cannot write", path);
     if (!error)
         error = kind->check_replaceable(path);
     if (!error && stat(target, &old) == 0)

@@ -3,6 +3,8 @@
 static const char JOB[] = "HDF5", PACKAGE[] = "libhdf5-dev";
 
 #ifdef MORPH_LIBHDF5
+#include "libmorph/core/watch.h"
+
 #include <errno.h>
 #include <omp.h>
 #include <pthread.h>
@@ -58,6 +60,7 @@ static _Noreturn void rehearse(morph_opener *open, morph_reader *reader) {
     setrlimit(RLIMIT_CPU, &(struct rlimit){REHEARSAL_SECONDS, REHEARSAL_SECONDS + 1});
     alarm(LONGEST_WAIT);
     omp_set_num_threads(1);
+    morph_watch((morph_watcher){0});
     morph_error_free(open(reader));
     _exit(0);
 }

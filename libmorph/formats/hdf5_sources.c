@@ -4,6 +4,7 @@
 
 #ifdef MORPH_LIBHDF5
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 
 #include <limits.h>
 #include <math.h>
@@ -71,6 +72,7 @@ static morph_error *check_external(hid_t dataset, hid_t properties) {
         struct stat status;
         morph_h5.H5Pget_external(properties, (unsigned)i, sizeof name - 1, name, &offset, &size);
         beside(dataset, name, path);
+        morph_watch_reading(path);
         if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
             return morph_fail(MORPH_BAD_DATA,
                               "its voxels are in the file %s, which is missing; keep the files "
@@ -177,6 +179,9 @@ static double written_share(hid_t dataset, hid_t properties) {
 }
 
 static morph_error *check_dataset(hid_t dataset, int depth, double *share) {
+    char holder[PATH_MAX] = "";
+    morph_h5.H5Fget_name(dataset, holder, sizeof holder);
+    morph_watch_reading(holder);
     const hid_t properties = morph_h5.H5Dget_create_plist(dataset);
     morph_error *error = depth > 0 ? morph_hdf5_check_filters(properties) : NULL;
     *share = 1;

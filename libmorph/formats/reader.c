@@ -1,5 +1,7 @@
 #include "libmorph/formats/reader_private.h"
 
+#include "libmorph/core/watch.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -9,6 +11,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { AHEAD_PER_THREAD = 8, AHEAD_BYTES = 48 << 20 };
@@ -95,6 +98,9 @@ static morph_error *open_reader(const char *path, const morph_read_options *opti
     if (path && strcmp(path, "-") == 0)
         path = NULL;
     const int descriptor = path ? open_path(path) : fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3);
+    struct stat status;
+    if (descriptor >= 0 && fstat(descriptor, &status) == 0 && !S_ISDIR(status.st_mode))
+        morph_watch_reading(path);
     if (descriptor >= 0)
         return adopt(descriptor, path, options, is_slice, reader);
     if (path && errno == ENOENT)

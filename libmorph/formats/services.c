@@ -1,7 +1,9 @@
 /* What the reader offers to the formats. */
 #include "libmorph/formats/reader_private.h"
 
+#include "libmorph/core/output.h"
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 #include "libmorph/formats/fields_private.h"
 
 #include <math.h>
@@ -115,18 +117,33 @@ morph_error *morph_reader_header_line(morph_reader *reader, char **line) {
     return morph_input_line(reader->input, line);
 }
 
+static bool is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+static const char *beside(morph_pool *pool, const char *path, const char *name) {
+    const char *slash = *name == '/' ? NULL : strrchr(path, '/');
+    return morph_pool_format(pool, "%.*s%s", slash ? (int)(slash - path) + 1 : 0, path, name);
+}
+
 morph_error *morph_reader_locate(morph_reader *reader, const char *name, const char **path) {
     if (!reader->path)
         return morph_fail(MORPH_BAD_DATA, "this header keeps its voxels in another file; give the "
                                           "header's name instead of piping it");
-    const char *slash = *name == '/' ? NULL : strrchr(reader->path, '/');
-    *path = morph_pool_format(&reader->pool, "%.*s%s", slash ? (int)(slash - reader->path) + 1 : 0,
-                              reader->path, name);
+    /* A link to a header may lie in another folder than its data. */
+    char real[MORPH_PATH_SIZE];
+    *path = beside(&reader->pool, reader->path, name);
+    if (*path && !is_file(*path) && morph_output_target(reader->path, real)) {
+        const char *other = beside(&reader->pool, real, name);
+        *path = !other || is_file(other) ? other : *path;
+    }
     if (!*path)
         return morph_pool_check(&reader->pool);
-    struct stat status;
-    if (stat(*path, &status) == 0 && S_ISREG(status.st_mode))
+    if (is_file(*path)) {
+        morph_watch_reading(*path);
         return NULL;
+    }
     return morph_fail(MORPH_BAD_DATA,
                       "its data file, %s, is missing; keep it together with the header", *path);
 }
@@ -141,6 +158,7 @@ morph_error *morph_reader_move(morph_reader *reader, const char *path) {
     if (!path)
         return morph_pool_check(&reader->pool);
     reader->path = path;
+    morph_watch_reading(path);
     return switch_input(reader, path);
 }
 

@@ -57,9 +57,35 @@ static bool exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+/* A link to a header stands for the pair that it points to, and so does a link to a .raw file with
+ * no header of its own. */
+static morph_error *follow_link(morph_writer *writer) {
+    morph_pool *pool = &writer->pool;
+    const char *path = writer->path;
+    char target[MORPH_PATH_SIZE];
+    struct stat status;
+    if (lstat(path, &status) != 0 || !S_ISLNK(status.st_mode) || !morph_output_target(path, target))
+        return NULL;
+    const bool alike = morph_text_ends_with(target, strrchr(path, '.'));
+    if (!writer->format && (!alike || exists(with_ending(pool, path, ".nhdr")) ||
+                            exists(with_ending(pool, path, ".mhd"))))
+        return NULL;
+    if (!alike)
+        return morph_fail(MORPH_BAD_DATA,
+                          "%s: it is a link to %s, which is no such header; choose "
+                          "another name",
+                          path, target);
+    const char *copy = morph_pool_format(pool, "%s", target);
+    writer->path = copy ? copy : path;
+    return morph_pool_check(pool);
+}
+
 /* Naming the .raw file rewrites whichever header it has. Naming a header must not destroy a .raw
  * file that is not its own. */
 static morph_error *name_pair(morph_writer *writer) {
+    morph_error *error = follow_link(writer);
+    if (error)
+        return error;
     morph_pool *pool = &writer->pool;
     const char *path = writer->path;
     const bool has[] = {[NHDR] = exists(with_ending(pool, path, ".nhdr")),
@@ -96,7 +122,7 @@ static morph_error *pick_format(morph_writer *writer) {
         return NULL;
     struct stat status;
     const bool is_special = stat(path, &status) == 0 && !S_ISREG(status.st_mode);
-    if (!is_special && strcmp(path, "-") != 0 && strcmp(path, "/dev/stdout") != 0)
+    if (!is_special && morph_output_descriptor(path) < 0)
         return morph_fail(
             MORPH_BAD_USAGE,
             "%s: the ending names no format for volumes; use .nrrd, .tif, .npy, .vti, "
@@ -155,6 +181,18 @@ morph_error *morph_writer_check(const char *path) {
     if (trial && !error && !(stat(trial->path, &status) == 0 && S_ISFIFO(status.st_mode)))
         error = open_files(trial);
     return release(trial, error);
+}
+
+void morph_writer_files_of(const char *path, morph_writer_files *files) {
+    morph_writer *trial;
+    morph_error *error = create(path, &trial);
+    const format *kind = trial && !error ? trial->format : NULL;
+    *files = (morph_writer_files){.is_container = kind && kind->chunks};
+    files->is_folder = kind && !kind->write_head && kind->chunks != &morph_hdf5_format;
+    snprintf(files->path, sizeof files->path, "%s", kind ? trial->path : path);
+    if (kind && trial->data_path)
+        snprintf(files->data_path, sizeof files->data_path, "%s", trial->data_path);
+    morph_error_free(release(trial, error));
 }
 
 static morph_error *begin(morph_writer *writer) {
@@ -233,9 +271,7 @@ static morph_error *commit(morph_writer *writer) {
         return error ? error
                      : morph_folder_commit(&morph_slice_folder, writer->path, &writer->header,
                                            &writer->voxels);
-    if (!error && writer->data_path)
-        error = morph_output_flush(&writer->detached_header);
-    return morph_output_close(&writer->detached_header, morph_output_close(&writer->voxels, error));
+    return morph_output_close_pair(&writer->voxels, &writer->detached_header, error);
 }
 
 morph_error *morph_writer_close(morph_writer *writer, morph_error *error) {

@@ -3,6 +3,7 @@
 #ifndef MORPH_FORMATS_WRITER_H
 #define MORPH_FORMATS_WRITER_H
 
+#include "libmorph/core/output.h"
 #include "libmorph/volume/volume.h"
 
 #include <stdio.h>
@@ -12,6 +13,17 @@ typedef struct morph_writer morph_writer;
 /* Says, before any long work, whether `path` names a known format in a place that can be written.
  */
 MORPH_MUST_USE morph_error *morph_writer_check(const char *path);
+
+/* What writing to a path would replace. */
+typedef struct {
+    char path[MORPH_PATH_SIZE];
+    char data_path[MORPH_PATH_SIZE]; /* "" unless the voxels have a file of their own */
+    bool is_folder;
+    bool is_container; /* of a format in which one file may hold several arrays */
+} morph_writer_files;
+
+/* A path that morph_writer_check() refuses stands for itself. */
+void morph_writer_files_of(const char *path, morph_writer_files *files);
 
 MORPH_MUST_USE morph_error *morph_writer_open(const char *path, const morph_header *header,
                                               morph_writer **writer);

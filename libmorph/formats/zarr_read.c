@@ -2,6 +2,7 @@
 #include "libmorph/formats/zarr_private.h"
 
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 #include "libmorph/formats/fields_private.h"
 #include "libmorph/text/file.h"
 
@@ -234,6 +235,7 @@ morph_error *morph_zarr_open(morph_reader *reader) {
     store job = {.catalogue = {.reader = reader, .open = open_array, .state = &job},
                  .documents = json_array()};
     find_root(&job, named);
+    morph_watch_reading(job.root);
     morph_error *error = add_folder(&job, NULL, "", 0);
     if (!error)
         error = add_lost_levels(&job);

@@ -18,20 +18,29 @@ static float *own_scratch(const morph_fourier *grid) {
     return grid->scratch + omp_get_thread_num() * scratch_floats(grid);
 }
 
+static bool is_large(const morph_fourier *grid) {
+    return grid->size[0] * grid->size[1] * grid->size[2] >= THREADED_FROM;
+}
+
 morph_error *morph_fourier_create(const int64_t size[3], morph_pool *pool, morph_fourier *grid) {
     *grid = (morph_fourier){.size = {size[0], size[1], size[2]}, .modes = size[0] / 2 + 1};
     grid->pitch = 2 * ((grid->modes + LINE_MODES - 1) / LINE_MODES * LINE_MODES);
     const int64_t count = grid->pitch * size[1] * size[2];
-    morph_error *error = morph_memory_require((double)count * sizeof(float), "the transform");
+    /* FFTW aborts when it cannot allocate, so room for its plans and buffers is tried first. They
+     * are largest for a side whose length is prime. */
+    const int64_t room = (4 << 20) + omp_get_max_threads() * (256 * (size[0] + size[1] + size[2]));
+    morph_error *error =
+        morph_memory_require((double)count * sizeof(float) + (double)room, "the transform");
     if (error)
         return error;
     grid->scratch = MORPH_NEW(pool, float, omp_get_max_threads() * scratch_floats(grid));
     grid->data = MORPH_NEW(pool, float, count);
+    /* The threads' stacks must not take that room. */
+#pragma omp parallel if (is_large(grid))
+    {
+#pragma omp barrier
+    } morph_pool_free(pool, MORPH_NEW(pool, char, room));
     return morph_pool_check(pool);
-}
-
-static bool is_large(const morph_fourier *grid) {
-    return grid->size[0] * grid->size[1] * grid->size[2] >= THREADED_FROM;
 }
 
 static void destroy(fftwf_plan plan) {

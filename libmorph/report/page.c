@@ -1,8 +1,10 @@
 /* The layout of the page, and its simpler items. */
 #include "libmorph/core/version.h"
+#include "libmorph/core/watch.h"
 #include "libmorph/report/page_private.h"
 #include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
+#include "libmorph/text/names_internal.h"
 #include "libmorph/text/table.h"
 
 #include <ctype.h>
@@ -30,6 +32,7 @@ void morph_page_warn(morph_page *page, const char *source, const char *text) {
 
 static morph_error *add_picture(morph_page *page, const morph_item *item) {
     static const char signature[] = "\x89PNG\r\n\x1a\n";
+    morph_watch_reading(item->source);
     FILE *image = fopen(item->source, "rb"), *body = page->part[MORPH_PART_BODY];
     if (!image)
         return morph_fail_errno("%s: cannot read", item->source);
@@ -60,12 +63,13 @@ static void write_heading(morph_page *page, const morph_column *column, const ch
                     "</span></th>");
 }
 
-static void write_cell(FILE *body, const morph_table *table, int64_t row, int column) {
+static void write_cell(FILE *body, const morph_table *table, int64_t row, int column,
+                       bool is_name) {
     const char *text = morph_table_text(table, row, column);
     double value = 0;
     morph_error *error = morph_table_number(table, row, column, NULL, &value);
     /* A name such as 007 or 3mm is no measurement. */
-    if (error || !*text || text[strspn(text, "0123456789+-.,eE")] ||
+    if (is_name || error || !*text || text[strspn(text, "0123456789+-.,eE")] ||
         (*text == '0' && isdigit((unsigned char)text[1]))) {
         morph_html_wrap(body, "<td>", text, "</td>");
     } else {
@@ -98,7 +102,8 @@ static morph_error *add_table(morph_page *page, const morph_item *item) {
         return error;
     const morph_list only = morph_list_parse(&page->pool, item->only);
     int *shown = MORPH_NEW(&page->pool, int, (int64_t)table.columns *(only.count + 1));
-    if (!shown)
+    bool *names = MORPH_NEW(&page->pool, bool, table.columns);
+    if (!shown || !names)
         return morph_pool_check(&page->pool);
     FILE *body = page->part[MORPH_PART_BODY];
     fprintf(body, "<article%s>",
@@ -106,10 +111,12 @@ static morph_error *add_table(morph_page *page, const morph_item *item) {
     morph_html_wrap(body, "<h3>", item->caption ? item->caption : item->source, "</h3>");
     fputs("<div class=scroll tabindex=0><table><tr>", body);
     const int count = choose_columns(page, &table, only, shown);
+    for (int column = 0; column < table.columns; column++)
+        names[column] = morph_table_holds_names(&table, column);
     for (int64_t row = 0; row < table.rows && row < MOST_ROWS; row++) {
         fputs("</tr>\n<tr>", body);
         for (int i = 0; i < count; i++)
-            write_cell(body, &table, row, shown[i]);
+            write_cell(body, &table, row, shown[i], names[shown[i]]);
     }
     fputs("</tr></table></div>", body);
     if (table.rows > MOST_ROWS)

@@ -2,7 +2,7 @@
 #include "libmorph/core/quantity.h"
 #include "libmorph/statistics/rows.h"
 
-#include "libmorph/core/inputs.h"
+#include "libmorph/core/watch.h"
 #include "libmorph/statistics/commands_private.h"
 #include "libmorph/statistics/list_internal.h"
 #include "libmorph/text/file.h"
@@ -10,6 +10,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { PLACE_ENTRIES = 3, MOST_COLUMNS = 16384 };
@@ -122,9 +123,9 @@ static void doubt_last_row(const morph_table *table) {
     static const char *const words[] = {"total", "totals", "sum", "mean", "average"};
     for (size_t i = 0; table->rows > 2 && i < sizeof words / sizeof *words; i++)
         if (morph_text_same_name(morph_table_text(table, table->rows - 1, 0), words[i]))
-            morph_inputs_doubt("%s: line %lld seems to sum up the others, but counts as a row like "
-                               "them; delete it",
-                               table->name, (long long)morph_table_line(table, table->rows - 1));
+            morph_watch_doubt("%s: line %lld seems to sum up the others, but counts as a row like "
+                              "them; delete it",
+                              table->name, (long long)morph_table_line(table, table->rows - 1));
 }
 
 /* A name keeps the number that it looks like, for those who ask for one. */
@@ -228,6 +229,25 @@ static morph_error *read_file(morph_rows *rows, const char *path) {
         add_results(rows, &results[i], &own, 1, false);
     }
     return error;
+}
+
+morph_error *morph_rows_add_result(morph_rows *rows, const morph_result *result, const char *name) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&text, &size);
+    if (!file)
+        return morph_fail_errno("cannot write the result");
+    morph_error *error = morph_result_write_json(result, file);
+    if (fclose(file) != 0 && !error)
+        error = morph_fail_errno("cannot write the result");
+    morph_record *record = NULL;
+    if (!error)
+        error = morph_records_parse(text, name, &rows->pool, &record, &(int){0});
+    free(text);
+    const place where = place_of(&rows->pool, name);
+    if (!error && record)
+        add_results(rows, record, &where, 1, false);
+    return error ? error : morph_pool_check(&rows->pool);
 }
 
 static morph_error *read_merged(morph_rows *rows, const char *const *paths, int count) {

@@ -25,6 +25,10 @@ typedef struct {
  * with the name of its file. */
 MORPH_MUST_USE morph_error *morph_rows_read(morph_rows *rows, const char *const *paths, bool merge);
 
+/* Adds the row that morph_rows_read() would make of the result, were it in a file of this name. */
+MORPH_MUST_USE morph_error *morph_rows_add_result(morph_rows *rows, const morph_result *result,
+                                                  const char *name);
+
 /* Keeps the rows that meet COLUMN<NUMBER, COLUMN>NUMBER or COLUMN=PATTERN,PATTERN,... It is an
  * error if none does. */
 MORPH_MUST_USE morph_error *morph_rows_keep(morph_rows *rows, const char *condition);

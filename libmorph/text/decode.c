@@ -1,8 +1,8 @@
 /* From the bytes of a text file to UTF-8 with \n line ends. */
 #include "libmorph/text/file_internal.h"
 
-#include "libmorph/core/inputs.h"
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 
 #include <iconv.h>
 #include <string.h>
@@ -66,11 +66,11 @@ static morph_error *convert_strays(iconv_t converter, const char *bytes, const c
         bytes += length ? length : 1;
     }
     if (other_script || has_utf8)
-        morph_inputs_doubt("%s: line %lld %s, and is read as Windows-1252, so its text may be "
-                           "garbled; save the file as UTF-8",
-                           name, other_script ? other_script : first_stray,
-                           other_script ? "seems to be in a code page for another script"
-                                        : "has a byte that is not UTF-8, unlike the rest");
+        morph_watch_doubt("%s: line %lld %s, and is read as Windows-1252, so its text may be "
+                          "garbled; save the file as UTF-8",
+                          name, other_script ? other_script : first_stray,
+                          other_script ? "seems to be in a code page for another script"
+                                       : "has a byte that is not UTF-8, unlike the rest");
     return NULL;
 }
 

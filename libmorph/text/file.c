@@ -1,7 +1,7 @@
 #include "libmorph/text/file_internal.h"
 
-#include "libmorph/core/inputs.h"
 #include "libmorph/core/text.h"
+#include "libmorph/core/watch.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -39,15 +39,13 @@ static morph_error *read_bytes(FILE *file, morph_pool *pool, char **bytes, size_
 
 morph_error *morph_text_read(const char *path, morph_pool *pool, char **text) {
     const char *name = morph_text_file_name(path);
-    morph_error *error = is_standard_input(path) ? NULL : morph_inputs_admit(path);
-    if (error)
-        return error;
+    morph_watch_reading(path);
     FILE *file = is_standard_input(path) ? stdin : fopen(path, "rb");
     if (!file)
         return morph_fail_errno("%s: cannot open", path);
     char *bytes = NULL;
     size_t size = 0;
-    error = read_bytes(file, pool, &bytes, &size);
+    morph_error *error = read_bytes(file, pool, &bytes, &size);
     if (file != stdin)
         fclose(file);
     if (!error && bytes)

@@ -8,7 +8,7 @@
 
 /* The whole file as UTF-8 with \n line ends, in `pool`. NULL or "-" is standard input. The file may
  * be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; other bytes are read as
- * Windows-1252, with a warning (core/inputs.h) where that is doubtful. Binary files are refused.
+ * Windows-1252, with a warning (core/watch.h) where that is doubtful. Binary files are refused.
  * Errors name the file. */
 MORPH_MUST_USE morph_error *morph_text_read(const char *path, morph_pool *pool, char **text);
 

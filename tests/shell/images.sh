@@ -262,7 +262,7 @@ test_options_that_cannot_work_name_the_remedy() {
     assert_fails 1 "impossible" morph-resample --spacing 0.001nm scan.nrrd -o out.nrrd
     assert_fails 2 "choose from 0 to 23" morph-view --slice z=24 scan.nrrd -o out.png
     assert_fails 1 "same box" morph-view --outline labels.nrrd scan.nrrd -o out.png
-    assert_fails 2 "end the name in .png" morph-view scan.nrrd -o scan.nrrd
+    assert_fails 2 "end the name in .png" morph-view scan.nrrd -o view.nrrd
     [[ ! -e out.nrrd && ! -e out.png ]] || fail "a refused run left a file"
 }
 

@@ -27,6 +27,16 @@ test_ranks_give_the_result_of_one_process() {
     same 2 lbm-flow labels.tif
 }
 
+test_ranks_keep_a_files_mode_and_keep_off_the_input() {
+    need_mpi
+    medium 10x10x10
+    install -m 600 /dev/null field.nrrd
+    ranks 2 lbm-diffuse -q --axis x --field field.nrrd labels.nrrd >/dev/null
+    [[ -s field.nrrd ]]
+    assert_equal "$(stat -c %a field.nrrd)" 600
+    assert_fails 2 'overwrite the input' ranks 2 lbm-diffuse --field labels.nrrd labels.nrrd
+}
+
 test_ranks_give_the_resolved_flow_of_one_process() {
     need_mpi
     medium 22x20x21

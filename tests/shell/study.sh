@@ -147,4 +147,18 @@ test_help_lists_the_settings_and_a_slip_is_pointed_out() {
     assert_contains "$(toy -n WROD=b 2>&1)" "WROD is not a setting"
 }
 
+test_steps_write_decimal_points_under_any_locale() {
+    localedef -i de_DE -f ISO-8859-1 "$PWD/de_DE" 2>/dev/null || skip 'no source of the German locale'
+    write_pipeline
+    local gate='awk "END { print 1 / 2 }"' setting
+    german() { env -u LC_ALL LOCPATH="$PWD" "$setting=de_DE" "$@"; }
+    for setting in LC_ALL LANG LC_NUMERIC; do
+        assert_equal "$(german locale decimal_point 2>/dev/null)" ,
+        german make -s -B -I "$ROOT/pipelines" -f toy.mk OUT=out GATE="$gate" WORD=5 2>/dev/null
+        assert_equal "$(cat out/copy.txt)" 0.5
+        german bash out/commands.sh 2>/dev/null
+        assert_equal "$(cat out/copy.txt)" 0.5
+    done
+}
+
 run_tests

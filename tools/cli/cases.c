@@ -2,8 +2,6 @@
 
 #include "tools/cli/cli_private.h"
 
-#include <string.h>
-
 enum { MOST_FILES = 8 };
 
 static cli_texts overrides;
@@ -16,12 +14,12 @@ const cli_option cli_case_options[] = {
     {"--set", "SECTION.KEY=VALUE",
      "replace a key of the case, or with no VALUE remove it; [material oak] is material.oak",
      CLI_TEXTS(&overrides)},
-    {"--profiles", "FILE", "write the fields at every node, as CSV", CLI_TEXT(&profiles_path),
-     .unrecorded = true},
+    {"--profiles", "FILE", "write the fields at every node, as CSV",
+     CLI_WRITES(&profiles_path, CLI_TABLE), .unrecorded = true},
     {"--history", "FILE", "write contents, surface fluxes and balances against time, as CSV",
-     CLI_TEXT(&history_path), .unrecorded = true},
+     CLI_WRITES(&history_path, CLI_TABLE), .unrecorded = true},
     {"--summary", "FILE", "write the totals, as JSON; --json prints them in place of the probes",
-     CLI_TEXT(&summary_path), .unrecorded = true},
+     CLI_WRITES(&summary_path, CLI_JSON), .unrecorded = true},
     {0},
 };
 
@@ -31,7 +29,7 @@ FILE *cli_case_table(const char *path) {
     morph_output *output = &files[file_count];
     cli_check(morph_output_open(path, output));
     for (int i = 0; i < file_count; i++)
-        if (strcmp(files[i].name, output->name) == 0)
+        if (files[i].file == output->file)
             cli_usage_error("two outputs go to %s; name a file for each", output->name);
     file_count++;
     return output->file;
@@ -42,9 +40,7 @@ morph_slab_run cli_start_case(void) {
                           .overrides = overrides.text,
                           .override_count = overrides.count,
                           .progress = cli_progress()};
-    if (cli.json)
-        cli_check_path(cli.output);
-    else
+    if (!cli.json)
         run.probes = cli_case_table(cli.output ? cli.output : "-");
     run.profiles = cli_case_table(profiles_path);
     run.history = cli_case_table(history_path);

@@ -28,6 +28,7 @@ typedef struct {
     const cli_option *options;
     cli_input_kind input;
     bool prints_result; /* adds --json */
+    cli_content output; /* what -o takes, if not a result */
 } cli_tool;
 
 /* The command line, after cli_start(). */
@@ -109,15 +110,12 @@ morph_writer *cli_open_writer(const char *path, const morph_header *header);
 void cli_write_volume(const char *path, const morph_volume *volume);
 void cli_write_labels(const char *path, const morph_labels *labels);
 
-/* Refuses, before long work, a file that could not be written. NULL passes. */
-void cli_check_path(const char *path);
-
 /* A result that holds `tool`, `version` and `commands`: those of `source`, which may be NULL, and
  * this one. */
 morph_result *cli_result(const morph_header *source);
 
 /* Writes the result to -o or standard output, and frees it. It is JSON with --json or when the
- * file's name ends in .json. */
+ * file's name ends in .json, and a row of CSV when that ends in .csv. */
 void cli_print_result(morph_result *result);
 
 #endif

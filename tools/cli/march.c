@@ -19,7 +19,7 @@ const cli_option cli_march_options[] = {
     {"--magic", "LAMBDA", "the product (tau+ - 1/2)(tau- - 1/2) of TRT (default 0.25)",
      CLI_NUMBER(&magic, "1", 1e-6, 1e6)},
     {"--checkpoint", "FOLDER", "save the march there as it goes, and resume from what is there",
-     CLI_TEXT(&checkpoints.folder), .unrecorded = true},
+     CLI_WRITES(&checkpoints.folder, CLI_FOLDER), .unrecorded = true},
     {"--checkpoint-every", "TIME", "how often to save (default 5min)",
      CLI_NUMBER(&checkpoints.seconds, "s", 0, 1e9), .unrecorded = true},
     {0}};

@@ -40,7 +40,7 @@ const cli_option cli_flow_march_options[] = {
      CLI_INTEGER(&slice_count, 1, MORPH_MAX_SIDE)},
     {"--slice-pages", "Z,Z,...", "the same from these pages, counted from 0",
      CLI_NUMBERS(&pages, "1")},
-    {"--table", "FILE", "write the sweep or the slices as CSV", CLI_TEXT(&table_path),
+    {"--table", "FILE", "write the sweep or the slices as CSV", CLI_WRITES(&table_path, CLI_TABLE),
      .unrecorded = true},
     {0}};
 
@@ -91,9 +91,6 @@ void cli_flow_plan(int *boundary) {
         plan_slices(boundary);
     if (table_path && reynolds.count == 0 && !takes_slices())
         cli_usage_error("--table holds a sweep or slices; give --reynolds or --slices");
-    if (table_path && strcmp(table_path, cli.output ? cli.output : "-") == 0)
-        cli_usage_error("the table and the result would go to one place; send one elsewhere");
-    cli_check_path(table_path);
 }
 
 static void write_sweep(morph_csv *csv, const void *sweep) {

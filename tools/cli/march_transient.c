@@ -1,5 +1,6 @@
 /* lbm-diffuse --time. */
 #include "solvers/engines/lattice/transient.h"
+#include "tools/cli/files.h"
 #include "tools/cli/march.h"
 #include "tools/cli/phases.h"
 #include "tools/cli/ranks.h"
@@ -14,6 +15,28 @@ static cli_texts capacities;
 static cli_numbers snapshots;
 static int64_t curve_points;
 static const char *curve_path;
+
+static const char *field_path(double time, morph_pool *pool) {
+    const char *pattern = cli_solver.field_path[MORPH_SCALAR_FIELD],
+               *mark = strstr(pattern, TIME_MARK);
+    const char *path = mark ? morph_pool_format(pool, "%.*s%.12g%s", (int)(mark - pattern), pattern,
+                                                time, mark + strlen(TIME_MARK))
+                            : pattern;
+    cli_check(morph_pool_check(pool));
+    return path;
+}
+
+static void claim_snapshots(void) {
+    morph_pool pool = {0};
+    for (int i = 0; i < snapshots.count; i++) {
+        int first = 0;
+        while (snapshots.value[first] != snapshots.value[i])
+            first++;
+        if (first == i)
+            cli_claim_output("a snapshot", field_path(snapshots.value[i], &pool), CLI_VOXELS);
+    }
+    morph_pool_release(&pool);
+}
 
 static morph_error *parse_outlet(const cli_option *option, const char *text) {
     run.sealed_outlet = strcmp(text, "sealed") == 0;
@@ -36,8 +59,8 @@ const cli_option cli_transient_options[] = {
      CLI_POSITIVE(&run.time_step, "s")},
     {"--snapshots", "TIME,TIME,...", "write --field at these times, with {time} in its name",
      CLI_NUMBERS(&snapshots, "s"), .unrecorded = true},
-    {"--curve", "FILE", "write mean, uptake and fluxes against time, as CSV", CLI_TEXT(&curve_path),
-     .unrecorded = true},
+    {"--curve", "FILE", "write mean, uptake and fluxes against time, as CSV",
+     CLI_WRITES(&curve_path, CLI_TABLE), .unrecorded = true},
     {"--curve-points", "N", "rows of that curve (default 100)",
      CLI_INTEGER(&curve_points, 1, 1000000), .unrecorded = true},
     {0}};
@@ -60,21 +83,14 @@ void cli_transient_plan(const morph_diffusion_march_options *march) {
     if (snapshots.count > 0 && !(field && strstr(field, TIME_MARK)))
         cli_usage_error("--snapshots needs a file for each; give --field 'value-%s.nrrd'",
                         TIME_MARK);
-    if (curve_path && strcmp(curve_path, cli.output ? cli.output : "-") == 0)
-        cli_usage_error("the curve and the result would go to one place; send one elsewhere");
+    claim_snapshots();
     cli_check_phase_values("--capacity", &capacities);
-    cli_check_path(curve_path);
 }
 
 /* The name holds the time that was asked for, and the header that of the nearest step. */
 static void write_field(double wanted, double time, const morph_volume *field) {
-    const char *pattern = cli_solver.field_path[MORPH_SCALAR_FIELD],
-               *mark = strstr(pattern, TIME_MARK);
     morph_pool pool = {0};
-    const char *path = mark ? morph_pool_format(&pool, "%.*s%.12g%s", (int)(mark - pattern),
-                                                pattern, wanted, mark + strlen(TIME_MARK))
-                            : pattern;
-    cli_check(morph_pool_check(&pool));
+    const char *path = field_path(wanted, &pool);
     morph_volume noted = *field;
     char text[MORPH_NUMBER_SIZE];
     cli_check(morph_header_set_note(&noted.header, "quantity", "potential"));

@@ -11,6 +11,18 @@ typedef struct cli_option cli_option;
 /* Stores `text` in `option->target`. A tool may bring a parser of its own: see CLI_CUSTOM. */
 typedef morph_error *cli_parser(const cli_option *option, const char *text);
 
+/* What an output holds. */
+typedef enum {
+    CLI_NOTHING,
+    CLI_RESULT, /* text, JSON or one row of CSV, by its ending */
+    CLI_TABLE,
+    CLI_JSON,
+    CLI_VOXELS,
+    CLI_PICTURE,
+    CLI_PAGE,
+    CLI_FOLDER, /* gets files of the tool's own, and keeps any others */
+} cli_content;
+
 /* A row reads {"--radius", "R", "what it does", CLI_POSITIVE(&radius, "m")}. The placeholder is
  * NULL for a flag, and "FILE" where the shell should complete file names. {0} ends a table. */
 struct cli_option {
@@ -26,6 +38,9 @@ struct cli_option {
     bool unrecorded;         /* does not change the result, so stays out of the chain of commands */
     const char *short_name;  /* "-o" */
     const cli_option *table; /* the row stands for all rows of this table */
+    cli_content writes;      /* to the file that it names; see files.h */
+    cli_content makes_output; /* with this option, -o takes that */
+    bool may_print;           /* "-" is allowed while the result has no file */
 };
 
 enum { CLI_LIST_SIZE = 256 };
@@ -49,6 +64,8 @@ cli_parser cli_parse_flag, cli_parse_text, cli_parse_texts, cli_parse_choice, cl
 
 #define CLI_FLAG(to) .parse = cli_parse_flag, CLI_TARGET(bool, to)
 #define CLI_TEXT(to) .parse = cli_parse_text, CLI_TARGET(const char *, to)
+/* The name of a file to write, which gets the checks of files.h. */
+#define CLI_WRITES(to, content) CLI_TEXT(to), .writes = (content)
 /* Each use of the option adds one text. */
 #define CLI_TEXTS(to) .parse = cli_parse_texts, CLI_TARGET(cli_texts, to), .repeats = true
 /* The index of the word in `words`, which ends with NULL. */

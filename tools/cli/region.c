@@ -31,31 +31,14 @@ morph_result *cli_region_result(const morph_region *region) {
     return result;
 }
 
-void cli_check_outputs(const char **paths[], int count) {
+void cli_place_outputs(const char **paths[], int count) {
     if (cli.output && morph_text_ends_with(cli.output, ".csv") && !*paths[0] && !cli.json) {
         *paths[0] = cli.output;
         cli.output = NULL;
         result_displaced = true;
     }
-    static const char *const volumes[] = {".tif", ".tiff", ".nrrd", NULL};
-    for (const char *const *ending = volumes; *ending && cli.output; ending++)
-        if (morph_text_ends_with(cli.output, *ending))
-            cli_usage_error("%s: -o takes the result, which is text, JSON or CSV; see --help for "
-                            "the options that write a volume",
-                            cli.output);
-    cli_check_path(cli.output);
-    for (int i = 0; i < count; i++) {
-        const char *path = *paths[i];
-        if (!path)
-            continue;
-        for (int j = 0; j <= i; j++) {
-            const char *other = j < i ? *paths[j] : cli.output;
-            if (other && strcmp(other, path) == 0)
-                cli_usage_error("'%s' is to take two outputs; give each its own file", path);
-        }
-        result_displaced |= !cli.output && strcmp(path, "-") == 0;
-        cli_check_path(path);
-    }
+    for (int i = 0; i < count; i++)
+        result_displaced |= *paths[i] && !cli.output && strcmp(*paths[i], "-") == 0;
 }
 
 void cli_write_csv(const char *path, void (*write)(morph_csv *csv, const void *context),

@@ -17,9 +17,9 @@ void cli_read_region(morph_labels *labels, morph_region *region);
 /* A result that says which phase was measured, with its fraction and the porosity. */
 morph_result *cli_region_result(const morph_region *region);
 
-/* Checks, before long work, a list of paths to be written, any of which may be NULL, and -o. The
+/* Settles where a list of outputs go, any of whose paths may be NULL. The
  * first is the tool's main table: `-o NAME.csv` writes that in place of the result. */
-void cli_check_outputs(const char **paths[], int count);
+void cli_place_outputs(const char **paths[], int count);
 
 /* Writes a CSV file whole or not at all, unless `path` is NULL. */
 void cli_write_csv(const char *path, void (*write)(morph_csv *csv, const void *context),

@@ -1,6 +1,7 @@
 #include "tools/cli/solver.h"
 
 #include "libmorph/image/smooth.h"
+#include "tools/cli/files.h"
 
 #include <math.h>
 #include <string.h>
@@ -94,17 +95,14 @@ static void plan_fields(void) {
     const char *const *paths = cli_solver.field_path;
     morph_field_sink *sink = &cli_solver.options.fields;
     sink->take = write_field;
-    if (paths[0] && paths[1] && strcmp(paths[0], paths[1]) == 0)
-        cli_usage_error("both fields would go to %s; give each a file of its own", paths[0]);
     for (int kind = MORPH_SCALAR_FIELD; kind <= MORPH_VECTOR_FIELD; kind++) {
-        if (paths[kind] && strcmp(paths[kind], cli.output ? cli.output : "-") == 0)
-            cli_usage_error("a field and the result would both go to %s; send one elsewhere",
-                            cli.output ? cli.output : "standard output");
         for (int axis = 0; paths[kind] && axis < 3; axis++) {
             morph_pool pool = {0};
             sink->wanted[kind][axis] = axis_choice == ALL_AXES
                                            ? axis == field_axis || strstr(paths[kind], AXIS_MARK)
                                            : axis == axis_choice;
+            if (sink->wanted[kind][axis] && strstr(paths[kind], AXIS_MARK))
+                cli_claim_output("a field", field_path(kind, axis, &pool), CLI_VOXELS);
             if (sink->wanted[kind][axis])
                 cli_check_volume_path(field_path(kind, axis, &pool));
             morph_pool_release(&pool);
@@ -214,7 +212,6 @@ static void note_trimming(morph_result *result) {
 void cli_solver_load(morph_labels *labels, bool periodic) {
     morph_solve_options *options = &cli_solver.options;
     check_usage();
-    cli_check_path(cli.output);
     plan_fields();
     cli_ranks_read_labels(labels, cli_solver.conducts);
     options->team = cli_ranks_team();

@@ -1,9 +1,9 @@
 /* The options that tools share, and the start of every tool. */
 #include "tools/cli/cli_private.h"
 
-#include "libmorph/core/inputs.h"
 #include "libmorph/core/text.h"
 #include "libmorph/core/version.h"
+#include "tools/cli/files.h"
 #include "tools/cli/ranks.h"
 
 #include <omp.h>
@@ -120,14 +120,10 @@ static void take_inputs(void) {
     cli.input_name = cli.input ? cli.input : "standard input";
 }
 
-static void pass_doubt(const char *message) {
-    cli_warn("%s", message);
-}
-
 void cli_start(const cli_tool *tool, int argc, char **argv) {
     cli.tool = tool;
     cli_ranks_start();
-    morph_inputs_watch((morph_input_watcher){.doubt = pass_doubt});
+    cli_files_watch();
     /* A file-size limit should be a write error with a message, like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
     cli_table_add(&table, tool->options);
@@ -144,6 +140,7 @@ void cli_start(const cli_tool *tool, int argc, char **argv) {
     cli.command = join_for_shell(tool->name, recorded);
     if (tool->prints_result && cli.output && morph_text_ends_with(cli.output, ".json"))
         cli.json = true;
+    cli_files_check(&table);
     if (threads > 0)
         omp_set_num_threads((int)threads);
 }

@@ -24,6 +24,9 @@ static morph_error *start_draft(const char *path, const morph_header *whole, dra
     FILE *file = error ? NULL : fopen(d->name, "wx");
     if (!file)
         return error ? error : morph_fail_errno("%s: cannot write", path);
+    struct stat old;
+    if (stat(path, &old) == 0)
+        fchmod(fileno(file), old.st_mode & 0777);
     error = morph_writer_nrrd_head(file, &header);
     d->data_start = ftello(file);
     if (fclose(file) != 0 && !error) {
@@ -41,7 +44,8 @@ static bool write_at(const char *name, const char *data, int64_t bytes, int64_t 
         offset += written;
         written = pwrite(file, data, (size_t)bytes, offset);
     }
-    return file >= 0 && close(file) == 0 && bytes == 0;
+    const bool synced = file >= 0 && bytes == 0 && morph_output_sync(file);
+    return file >= 0 && close(file) == 0 && synced;
 }
 
 /* All ranks write into one hidden file, which gets its name only if none of them failed. */
