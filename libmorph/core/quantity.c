@@ -23,6 +23,7 @@ static const struct {
     unit value;
 } symbols[] = {
     {"m", true, {1, {1}, 0}},
+    {"MM", false, {1e-3, {1}, 0}},
     {"micron", false, {1e-6, {1}, 0}},
     {"microns", false, {1e-6, {1}, 0}},
     {"g", true, {1e-3, {0, 1}, 0}},

@@ -2,6 +2,7 @@
  * is read line by line, twice: for its bounds, then for its voxels. */
 #include "libmorph/formats/reader_private.h"
 
+#include "libmorph/formats/decoders_private.h"
 #include "libmorph/formats/fields_private.h"
 #include "libmorph/text/file.h"
 
@@ -76,12 +77,19 @@ static bool is_title(const listing *list, const char *line) {
            (list->named ? !line[words] : !starts_with_number);
 }
 
+/* A spreadsheet's #DIV/0!, #NAME? or #N/A is none, but a Markdown fence is. */
+static bool is_comment(const char *line) {
+    const size_t word = 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    const bool is_error = word > 3 && (line[word] == '!' || line[word] == '?' || line[2] == '/');
+    return *line == '#' ? !is_error : strncmp(line, "```", 3) == 0;
+}
+
 /* Where semicolons separate the cells, 1.200 may mean 1200. */
 static morph_error *check_spelling(const listing *list, const char *line) {
     const char *last = strrchr(line, ';');
     if (last && morph_text_may_group_thousands(last + 1, '.'))
         return bad_line(list, "has a number whose point may group thousands");
-    return strchr(line, '\r') ? bad_line(list, "holds line ends of the old Mac kind") : NULL;
+    return strchr(line, '\r') ? bad_line(list, "ends otherwise than those above") : NULL;
 }
 
 /* `found` is false after the last point. A list of positions alone marks them with 1. */
@@ -100,7 +108,7 @@ static morph_error *next_point(listing *list, double point[4], bool *found) {
             return error;
         line = simplify(line);
         count = morph_field_numbers(line, numbers, 4);
-        if (count < 0 && *line != '#' && !is_title(list, line))
+        if (count < 0 && !is_comment(line) && !is_title(list, line))
             return bad_line(list, "is not three or four numbers");
         if (count < 0 && list->points == 0)
             take_heading(list, line);
@@ -189,7 +197,9 @@ static morph_error *take_box(listing *list) {
 
 morph_error *morph_coordinates_open(morph_reader *reader) {
     listing list = {.reader = reader};
-    morph_error *error = morph_input_spool(&reader->pool, &reader->input);
+    morph_error *error = morph_input_plain_text(&reader->pool, &reader->input);
+    if (!error)
+        error = morph_input_spool(&reader->pool, &reader->input);
     if (!error)
         error = each_point(&list, measure_point);
     if (!error)

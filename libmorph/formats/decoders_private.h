@@ -30,4 +30,7 @@ MORPH_MUST_USE morph_error *morph_parts_list(morph_reader *reader, const char *d
 MORPH_MUST_USE morph_error *morph_parts_open(morph_reader *reader, const morph_parts *parts,
                                              const morph_layout *layout);
 
+/* Leaves most text as it is, but turns UTF-16 and the line ends of old Macs into ASCII with \n. */
+MORPH_MUST_USE morph_error *morph_input_plain_text(morph_pool *pool, morph_input **input);
+
 #endif

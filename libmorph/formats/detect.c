@@ -98,9 +98,8 @@ static morph_error *enter_wide_text(morph_reader *reader) {
     if (held && is_header && (held->text = morph_settings_read(&reader->pool, "", reader->path)))
         return morph_input_decode(&reader->pool, (morph_decoder){give_text, give_again, held},
                                   &reader->input);
-    return morph_fail(MORPH_BAD_DATA,
-                      "it looks like UTF-16 text; save a header or a list of coordinates as UTF-8, "
-                      "or describe headerless voxels with --raw");
+    return morph_fail(MORPH_BAD_DATA, "it looks like UTF-16 text; save it as UTF-8, "
+                                      "or describe headerless voxels with --raw");
 }
 
 static morph_error *refuse_unknown(morph_reader *reader) {
@@ -122,6 +121,25 @@ static morph_opener *by_header(const char *path, const char *start, int64_t coun
     return morph_dicom_recognize(start, count) ? morph_dicom_open : NULL;
 }
 
+/* Whether some line of this UTF-16 text has only numbers, three or more. */
+static bool is_wide_list(const char *start, int64_t count) {
+    const int low = *start == '\xfe';
+    int numbers = 0;
+    for (int64_t i = 2; i + 1 < count; i += 2) {
+        const unsigned char letter = start[i + 1 - low] ? '?' : (unsigned char)start[i + low];
+        if (letter == '\n' || letter == '\r') {
+            if (numbers >= 3)
+                return true;
+            numbers = 0;
+        } else if (!letter || !strchr("0123456789+-.eE ,;|\t\"", letter)) {
+            numbers = -TEXT_SAMPLE_BYTES;
+        } else {
+            numbers += isdigit(letter) && !isdigit((unsigned char)start[i - 2 + low]);
+        }
+    }
+    return false;
+}
+
 static morph_opener *by_text(const char *start, int64_t count) {
     count = count < TEXT_SAMPLE_BYTES ? count : TEXT_SAMPLE_BYTES;
     if (memmem(start, (size_t)count, "<VTKFile", 8))
@@ -131,7 +149,7 @@ static morph_opener *by_text(const char *start, int64_t count) {
     if (strncmp(start, BYTE_ORDER_MARK "NRRD", 7) == 0)
         return morph_nrrd_open;
     if (strncmp(start, "\xff\xfe", 2) == 0 || strncmp(start, "\xfe\xff", 2) == 0)
-        return enter_wide_text;
+        return is_wide_list(start, count) ? morph_coordinates_open : enter_wide_text;
     if (!is_text(start, count))
         return refuse_unknown;
     return *start == '{' ? refuse_json : morph_coordinates_open;

@@ -32,7 +32,7 @@ static int statistic_index(const char *name) {
 }
 
 static morph_entry key_of(const morph_row *row, const morph_heading *column) {
-    const morph_entry *found = morph_record_find(&row->record, column->key);
+    const morph_entry *found = morph_row_entry(row, column);
     morph_entry entry = found ? *found : (morph_entry){NULL, MORPH_ENTRY_NULL, NAN, "", ""};
     entry.key = column->label;
     return entry;

@@ -2,7 +2,7 @@
 #ifndef MORPH_STATISTICS_LIST_INTERNAL_H
 #define MORPH_STATISTICS_LIST_INTERNAL_H
 
-#include "libmorph/core/memory.h"
+#include "libmorph/statistics/rows.h"
 
 #include <stdbool.h>
 
@@ -27,5 +27,8 @@ bool morph_key_is_remark(const char *key);
 
 /* Whether there is a unit to print: NULL, "", "1" and "as given" are none. */
 bool morph_unit_is_printed(const char *unit);
+
+/* The row's entry in this column, or NULL. That takes no search while rows are alike. */
+const morph_entry *morph_row_entry(const morph_row *row, const morph_heading *column);
 
 #endif

@@ -26,9 +26,19 @@ static morph_error *unknown_column(const morph_rows *rows, const char *name) {
                       first->record.name, name, *near ? near : all);
 }
 
-static void add_column(morph_rows *rows, morph_columns *columns, int first,
+const morph_entry *morph_row_entry(const morph_row *row, const morph_heading *column) {
+    const int place = column->place;
+    return place >= 0 && place < row->listed &&
+                   strcmp(row->record.entry[place].key, column->key) == 0
+               ? &row->record.entry[place]
+               : morph_record_find(&row->record, column->key);
+}
+
+static void add_column(morph_rows *rows, morph_columns *columns, int first, int place,
                        const morph_entry *entry, const morph_list_item *chosen) {
-    int index = first;
+    const bool alike = first + place < columns->count &&
+                       strcmp(columns->column[first + place].key, entry->key) == 0;
+    int index = alike ? first + place : first;
     while (index < columns->count && strcmp(columns->column[index].key, entry->key) != 0)
         index++;
     morph_heading *column = &columns->column[index];
@@ -39,7 +49,7 @@ static void add_column(morph_rows *rows, morph_columns *columns, int first,
         const char *label = chosen->label
                                 ? morph_pool_format(&rows->pool, "%s%s", chosen->label, member)
                                 : entry->key;
-        *column = (morph_heading){entry->key, label, "", false, false};
+        *column = (morph_heading){entry->key, label, "", false, false, place};
         columns->count++;
     }
     column->names |= entry->kind == MORPH_ENTRY_TEXT && !isnan(entry->number);
@@ -66,7 +76,7 @@ static morph_error *add_chosen(morph_rows *rows, const morph_list_item *chosen,
             if (exact          ? exact == &record->entry[i]
                 : chosen->name ? morph_key_is_within(record->entry[i].key, chosen->name)
                                : i < row->listed)
-                add_column(rows, columns, first, &record->entry[i], chosen);
+                add_column(rows, columns, first, i, &record->entry[i], chosen);
     }
     return columns->count > first || !chosen->name ? morph_pool_check(&rows->pool)
                                                    : unknown_column(rows, chosen->name);
@@ -86,8 +96,9 @@ morph_error *morph_rows_numbers(morph_rows *rows, const morph_heading *column, d
     *values = MORPH_NEW(&rows->pool, double, rows->count);
     morph_error *error = morph_pool_check(&rows->pool);
     for (int i = 0; i < rows->count && !error; i++) {
-        const morph_record *record = &rows->row[i].record;
-        const morph_entry *entry = morph_record_find(record, column->key);
+        const morph_entry *entry = morph_row_entry(&rows->row[i], column);
+        morph_entry copy = entry ? *entry : (morph_entry){0};
+        const morph_record *record = &(morph_record){rows->row[i].record.name, 1, &copy};
         (*values)[i] = NAN;
         if (entry && entry->kind == MORPH_ENTRY_TEXT && !isnan(entry->number))
             (*values)[i] = entry->number;

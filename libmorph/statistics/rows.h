@@ -41,6 +41,7 @@ typedef struct {
     const char *unit; /* of the first row that has the key */
     bool numeric;
     bool names; /* some of its numbers are names, such as 007, so it is not numeric */
+    int place;  /* among the entries of the first row that has it */
 } morph_heading;
 
 typedef struct {

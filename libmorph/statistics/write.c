@@ -10,7 +10,7 @@
 
 static const char *text_at(const morph_row *row, const morph_heading *column,
                            char number[MORPH_PLAIN_NUMBER_SIZE]) {
-    const morph_entry *entry = morph_record_find(&row->record, column->key);
+    const morph_entry *entry = morph_row_entry(row, column);
     if (entry && entry->kind == MORPH_ENTRY_FLAG)
         return entry->number != 0 ? "true" : "false";
     if (entry && entry->kind == MORPH_ENTRY_NUMBER && !*entry->text)
@@ -21,8 +21,7 @@ static const char *text_at(const morph_row *row, const morph_heading *column,
 /* The value that makes a group stays as it was typed. */
 static void write_number(const morph_rows *rows, int row, const morph_heading *column, double value,
                          morph_csv *csv) {
-    const morph_entry *entry =
-        rows->grouped ? morph_record_find(&rows->row[row].record, column->key) : NULL;
+    const morph_entry *entry = rows->grouped ? morph_row_entry(&rows->row[row], column) : NULL;
     char plain[MORPH_PLAIN_NUMBER_SIZE];
     if (entry && entry->kind == MORPH_ENTRY_NUMBER && !*entry->unit &&
         isdigit((unsigned char)*entry->text))

@@ -108,8 +108,12 @@ const char *morph_text_plain_number(const char *text, char plain[MORPH_PLAIN_NUM
             text += strlen(minus_sign);
             *to++ = '-';
         } else if (blank_length(text)) {
-            text += blank_length(text);
-            *to++ = ' ';
+            /* A no-break space before three digits groups thousands. */
+            const size_t blank = blank_length(text);
+            text += blank;
+            if (blank == 1 || to == plain || !isdigit((unsigned char)to[-1]) ||
+                strspn(text, digits) != 3)
+                *to++ = ' ';
         } else {
             *to++ = *text == ',' && isdigit((unsigned char)text[1]) ? '.' : *text;
             text++;

@@ -225,4 +225,19 @@ test_the_inscribed_box_of_a_round_core_has_no_dark_corners() {
         assert_info '.min > 3000 and (.size[:2] | all(. > 660 and . < 694))'
 }
 
+test_coordinates_are_read_in_any_encoding_and_with_any_line_ends() {
+    awk 'BEGIN { print "x [µm]\ty\tz\tlabel"
+                 for (i = 0; i < 8000; i++) print i % 20 "\t" int(i / 20) % 20 "\t" int(i / 400) "\t" i % 7 }' >list.txt
+    morph-convert list.txt -o plain.npy
+    local change
+    for change in "tr '\n' '\r'" "sed 's/$/\r/' | iconv -t UTF-16" \
+        "{ printf '\xfe\xff'; iconv -t UTF-16BE; }"; do
+        bash -c "$change" <list.txt | tee saved.txt | morph-convert -o piped.npy
+        morph-convert saved.txt -o saved.npy
+        cmp plain.npy saved.npy
+        cmp plain.npy piped.npy
+    done
+    assert_fails 1 'line 3 is not' morph-info < <(printf '%s\n' x,y,label 0,0,1 '#REF!,1,1' 1,1,1)
+}
+
 run_tests

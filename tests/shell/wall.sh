@@ -98,6 +98,8 @@ test_a_loggers_headings_units_and_dates_give_the_same_comparison() {
     morph-wall case.ini --set sensors.temperature_uncertainty=0.3degC --comparison saved.csv >/dev/null 2>log
     cmp plain.csv saved.csv
     assert_contains "$(cat log)" "'battery' is not used"
+    printf '%s\n' time,x,temperature 45381.75,0.01,290 45382.25,0.01,290 >sensors.csv
+    assert_contains "$(morph-wall case.ini --json 2>&1)" "look like a spreadsheet's dates"
 }
 
 # The weather's temperature counts the days. Its year has no 29 February, but the logger's has.

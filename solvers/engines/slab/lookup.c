@@ -1,4 +1,5 @@
 /* Tabulated functions of one to three variables: reading and linear interpolation. */
+#include "libmorph/core/watch.h"
 #include "libmorph/text/date_internal.h"
 #include "solvers/engines/slab/law_internal.h"
 
@@ -87,6 +88,16 @@ static morph_error *in_row(morph_error *error, const morph_table *table, int64_t
                                (long long)morph_table_line(table, row), column);
 }
 
+/* A spreadsheet keeps a date as its days since 1900, which lie in this range from 1970 to 2100. */
+static void doubt_day_numbers(const morph_table *table, int column, const double *times) {
+    const double first = times[0], last = times[table->rows - 1];
+    if (!*table->column[column].unit && first > 25569 && last < 73050 && last - first < 1000)
+        morph_watch_doubt("%s: its times are taken for seconds, but look like a spreadsheet's "
+                          "dates; if they are, save them as 2024-12-31 23:00, and if not, head "
+                          "them 'time [s]'",
+                          table->name);
+}
+
 morph_error *morph_column_read(morph_case *input, const morph_table *table, const char *name,
                                morph_measure measure, bool gaps, double **values) {
     const int column = morph_table_find(table, name);
@@ -99,6 +110,8 @@ morph_error *morph_column_read(morph_case *input, const morph_table *table, cons
     for (int64_t row = 0; !error && *values && row < table->rows; row++)
         if (!isnan((*values)[row]))
             error = in_row(morph_measure_check(measure, (*values)[row]), table, row, name);
+    if (!error && *values && strcmp(name, "time") == 0 && !morph_table_holds_dates(table, column))
+        doubt_day_numbers(table, column, *values);
     return error;
 }
 

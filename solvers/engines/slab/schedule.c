@@ -45,12 +45,9 @@ static void check_span(const morph_lookup *series, double duration) {
     const double first = knots.value[0], last = knots.value[knots.count - 1];
     if (morph_case_failed(series->owner) || (first <= 0 && last >= duration * (1 - same_time)))
         return;
-    const char *weather = series->owner->calendar.weather;
-    /* Spreadsheets count days from 1900. */
     const char *remedy =
-        weather ? ", which is the start of the weather file, or cut that file's earlier rows"
-        : first > 2e4 && first < 7e4
-            ? ", or if these are a spreadsheet's dates, save them as 2024-12-31 23:00"
+        series->owner->calendar.weather
+            ? ", which is the start of the weather file, or cut that file's earlier rows"
             : "";
     series->owner->error =
         first > 0 ? morph_fail(MORPH_BAD_DATA, "%s: starts at %g s, after the run; start it at 0%s",
