@@ -12,6 +12,10 @@ const char *const morph_flow_boundary_names[] = {"permeameter", "periodic", "tub
 /* The coarsened solve only widens the interval, so its tolerance is this many times looser. */
 static const double COARSE_SLACK = 20, LOOSEST_TOLERANCE = 0.05;
 
+/* In voxels. A wall that slips more holds the components too unlike for the quick preconditioner.
+ */
+static const double MOST_SLIP_FOR_MIXING = 1;
+
 typedef struct {
     const morph_labels *labels;
     const morph_flow_options *options;
@@ -60,6 +64,7 @@ static morph_error *open_box(const morph_labels *labels, const morph_flow_option
     for (int a = 0; a < 3; a++)
         stokes->edge[a] = stokes->box.edge[stokes->grid.axis[a]];
     stokes->axis = stokes->grid.axis[axis];
+    stokes->thorough = options->slip && options->slip->length > MOST_SLIP_FOR_MIXING;
     if (!options->method && !options->slip) {
         morph_pool_release(&stokes->box.pool);
         stokes->box.fluid = NULL;

@@ -150,9 +150,10 @@ static bool cycles_three_at_once(const morph_stokes *stokes) {
 static morph_error *create_viscous(morph_stokes *stokes) {
     return morph_multigrid_create(
         &stokes->grid,
-        &(morph_network){describe_viscous, stokes, 3, MORPH_SHORT_W_CYCLE, .wide = stokes->wide,
-                         .cautious = stokes->cautious, .three = cycles_three_at_once(stokes),
-                         .lending = !stokes->thorough},
+        &(morph_network){describe_viscous, stokes, 3,
+                         stokes->thorough ? MORPH_V_CYCLE : MORPH_SHORT_W_CYCLE,
+                         .wide = stokes->wide, .cautious = stokes->cautious,
+                         .three = cycles_three_at_once(stokes), .lending = !stokes->thorough},
         &stokes->viscous);
 }
 
