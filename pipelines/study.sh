@@ -93,6 +93,7 @@ action_fingerprint() {
             morph-info -q --files -- "$1" 2>/dev/null || true
         fi
     } | xargs -d '\n' realpath -- | LC_ALL=C sort -u)
+    # shellcheck disable=SC2016 # the inner shell expands these
     printf '%s\0' "${watched[@]}" |
         xargs -0 bash -c 'find -L "$@" -path "$0" -prune -o -type f -printf "%P %s %T@\n"' "$(realpath -m "$2")" |
         LC_ALL=C sort | cksum

@@ -172,7 +172,7 @@ static morph_error *finish(morph_output *output, morph_error *error) {
         error = morph_output_flush(output);
     if (!error && output->temporary && !morph_output_sync(fileno(output->file)))
         error = morph_fail_errno("%s: cannot write", output->name);
-    if (!error && output->unnamed)
+    if (!error && output->temporary && output->unnamed)
         error = give_name(output);
     if (output->file != stdout && fclose(output->file) != 0 && !error)
         error = morph_fail_errno("%s: cannot write", output->name);

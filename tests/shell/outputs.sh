@@ -128,7 +128,18 @@ test_a_volume_may_replace_the_one_it_was_made_from() {
     # shellcheck disable=SC2094
     morph-crop --box :2,:,: -o a.nrrd <a.nrrd
     assert_equal "$(morph-info --json a.nrrd | jq -c .size)" '[2,8,8]'
+    ln -s a.nhdr link.nhdr
+    refused 'overwrite the input' morph-convert a.nhdr -o link.nhdr
     refused 'overwrite the input' morph-convert --channel 1 a.tif -o a.tif
+}
+
+test_a_march_resumes_from_the_checkpoint_that_it_writes_beside_its_input() {
+    scan scan.zarr
+    lbm-diffuse -q --axis y --checkpoint . scan.zarr -o first.json
+    lbm-diffuse -q --axis y --checkpoint . scan.zarr -o second.json
+    assert_equal "$(jq .effective.y second.json)" "$(jq .effective.y first.json)"
+    refused 'into the input' lbm-diffuse --checkpoint scan.zarr/saved scan.zarr
+    refused 'end the name in' lbm-diffuse --checkpoint . scan.zarr -o march-1.checkpoint
 }
 
 test_an_ending_gets_its_format_or_a_refusal() {

@@ -63,7 +63,8 @@ static void keep_off(const output *out, const place *in) {
     if (store && lies_in(out->target, path))
         cli_usage_error("%s would write %s into the input %s; give the output another name",
                         out->option, out->at.name, name);
-    if (out->replaces_input || !(same_file(&out->at, in) || lies_in(path, out->target)))
+    if (out->replaces_input ||
+        !(same_file(&out->at, in) || (out->is_folder && lies_in(path, out->target))))
         return;
     if (out->at.descriptor >= 0 || strcmp(out->at.name, name) != 0)
         cli_usage_error("%s would overwrite the input %s, through %s; give the output another name",
@@ -155,6 +156,9 @@ static bool works_in_place(const morph_writer_files *files) {
     if (cli.tool->input != CLI_VOLUME || files->is_container || cli.read.dataset ||
         cli.read.channel || cli.read.time)
         return false;
+    struct stat named;
+    if (lstat(cli.output, &named) == 0 && S_ISLNK(named.st_mode))
+        return cli.input && same_name(cli.input, cli.output);
     if (!cli.input) {
         const place in = place_of("-", STDIN_FILENO), out = place_of(files->path, -1);
         return same_file(&in, &out);

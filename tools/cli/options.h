@@ -36,11 +36,11 @@ struct cli_option {
     double least, most;
     bool repeats;            /* may be given more than once */
     bool unrecorded;         /* does not change the result, so stays out of the chain of commands */
+    bool may_print;          /* "-" is allowed while the result has no file */
     const char *short_name;  /* "-o" */
     const cli_option *table; /* the row stands for all rows of this table */
     cli_content writes;      /* to the file that it names; see files.h */
     cli_content makes_output; /* with this option, -o takes that */
-    bool may_print;           /* "-" is allowed while the result has no file */
 };
 
 enum { CLI_LIST_SIZE = 256 };

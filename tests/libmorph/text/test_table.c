@@ -35,8 +35,7 @@ TEST(every_spelling_of_a_table_gives_the_same_numbers) {
         "time;depth;share\ns;cm;-\n0;150;1\n1;-200;1\n",
         "depth\n1.5\n-2\n",
         "TIME;DEPTH [MM]\n0;1\u00a0500\n1;-2\u202f000,0\n",
-        "time,depth [cm]\n-,-\n0,150\n1,\u2013"
-        "200\n",
+        "time,depth [cm]\n-,-\n0,150\n1,\u2013200\n",
         "```csv\nsep=|\ntime|depth||\n0|1.5||\n1|-2||\n```\n",
     };
     for (size_t i = 0; i < sizeof spellings / sizeof *spellings; i++) {
