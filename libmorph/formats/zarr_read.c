@@ -103,15 +103,25 @@ static bool describes_array(const char *description, const json_t *metadata) {
            strcmp(morph_json_text(json_object_get(metadata, "node_type")), "array") == 0;
 }
 
+/* The writer asks this too, of a store that is no input, so the watcher is not told. */
 bool morph_zarr_is_array(const char *folder) {
     const char *description = description_in(folder);
     if (!description)
         return false;
-    store job = {.documents = json_array()};
-    json_t *metadata;
-    morph_error_free(load(&job, folder, description, &metadata));
+    char path[PATH_MAX];
+    const int64_t length = length_of(folder, description, path);
+    morph_pool pool = {0};
+    char *text = length <= MORPH_MAX_HEADER_BYTES ? MORPH_NEW(&pool, char, length + 1) : NULL;
+    FILE *file = text ? fopen(path, "rb") : NULL;
+    const char *start = file && fread(text, 1, (size_t)length, file) > 0 ? strchr(text, '{') : NULL;
+    const char *quoted = start ? quote_words(&pool, start) : NULL;
+    json_t *metadata =
+        quoted ? json_loads(quoted, JSON_DECODE_INT_AS_REAL | JSON_ALLOW_NUL, NULL) : NULL;
     const bool is_array = describes_array(description, metadata);
-    json_decref(job.documents);
+    json_decref(metadata);
+    if (file)
+        fclose(file);
+    morph_pool_release(&pool);
     return is_array;
 }
 
