@@ -21,7 +21,8 @@ enum { TICK_MS = 20, IDLE_TICK_MS = 200, MOST_SPARE_THREADS = 64 };
 
 /* Pre-emptions, of which a quarter is forgotten for each tick of work. */
 static const double crowded_from = 4, calm_below = 2;
-static const double starved_below = 0.8; /* cores */
+/* In cores. Pre-emptions that take a negligible part of one do not count. */
+static const double starved_below = 0.8, negligible = 0.4;
 
 static struct {
     int threads, spare_threads;
@@ -51,9 +52,12 @@ static void tick(void) {
             continue;
         /* The watcher's own waking takes a core once, and the system's chores now and then. */
         const double work = fmin(busy / TICK_MS, 1), harmless = work * (1 + watch.threads / 16.0);
-        const double excess = (double)(watch.last.ru_nivcsw - before.ru_nivcsw) - harmless;
+        const double cores = 1e-3 * busy / (omp_get_wtime() - start);
+        const double excess = cores > watch.threads - negligible
+                                  ? 0
+                                  : (double)(watch.last.ru_nivcsw - before.ru_nivcsw) - harmless;
         watch.pressure = fmin((1 - work / 4) * watch.pressure + fmax(excess, 0), 8 * crowded_from);
-        watch.cores += (1e-3 * busy / (omp_get_wtime() - start) - watch.cores) / 4;
+        watch.cores += (cores - watch.cores) / 4;
         judge();
         return;
     }

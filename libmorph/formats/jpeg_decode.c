@@ -82,8 +82,8 @@ static morph_error *decode(decoder *job, const void *bytes, int64_t length, morp
         return morph_pool_check(pool);
     jpeg.jpeg_start_decompress(state);
     while (state->output_scanline < state->output_height)
-        jpeg.jpeg_read_scanlines(state,
-                                 (JSAMPROW[]){image->pixels + state->output_scanline * row_bytes}, 1);
+        jpeg.jpeg_read_scanlines(
+            state, (JSAMPROW[]){image->pixels + state->output_scanline * row_bytes}, 1);
     jpeg.jpeg_finish_decompress(state);
     return NULL;
 }

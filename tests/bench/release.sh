@@ -60,9 +60,9 @@ test_characterize() {
     need_data
     build_release
     local old_seconds old_bytes value jobs
-    MORPH_BUILD=$OLD/build study "$OLD/pipelines"
-    old_seconds=$seconds old_bytes=$peak_bytes value=$(number .permeability.x out/flow.json)
     for jobs in -j1 -j2; do
+        MORPH_BUILD=$OLD/build study "$OLD/pipelines" $jobs
+        old_seconds=$seconds old_bytes=$peak_bytes value=$(number .permeability.x out/flow.json)
         study "$ROOT/pipelines" $jobs
         assert_near "$(number .permeability.x out/flow.json)" "$value" 2e-3
         figure "characterize.mk $jobs, Berea 400" \
