@@ -3,6 +3,7 @@
 #include "libmorph/formats/catalogue_private.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 enum { DIMENSIONS = 10, VARIABLES = 11, ATTRIBUTES = 12, TEXT = 2 };
@@ -184,7 +185,7 @@ static void take_variable(parser *job, const morph_node *root) {
     node->rank = type == TEXT ? MORPH_NO_ARRAY : node->rank;
     if (!job->error && each->in_records) {
         job->record_variables++;
-        job->record_bytes += (double)(((int64_t)each->bytes + 3) / 4 * 4);
+        job->record_bytes += 4 * ceil(each->bytes / 4);
     }
 }
 

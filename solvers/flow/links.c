@@ -42,7 +42,7 @@ static void add_mirrored(const packing *p, const morph_batch *batch, int mirror)
         count += batch->at[mirror / 2][i] == layer;
     }
     for (int link = MORPH_FACES; count > 0 && link < MORPH_LINKS; link++) {
-        int faces[2];
+        int faces[2] = {0};
         faces_beside(link, faces);
         if ((faces[0] != mirror && faces[1] != mirror) || (p->flat && morph_lattice_links[link][1]))
             continue;
@@ -61,7 +61,7 @@ MORPH_INLINE void find_diagonal_ends(const morph_batch *batch, const int32_t *re
     const int8_t *c = morph_lattice_links[link];
     const int32_t *numbers = batch->numbers[1 + c[2]] + c[1] * batch->pitch + c[0];
     const int padded = morph_padded(batch->count);
-    int faces[2];
+    int faces[2] = {0};
     faces_beside(link, faces);
     const int32_t *one = batch->neighbour[faces[0]], *other = batch->neighbour[faces[1]];
     for (int i = 0; i < padded; i++)

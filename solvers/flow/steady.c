@@ -237,7 +237,7 @@ static morph_error *attempt(solver *s, double tolerance, morph_outcome *outcome,
 }
 
 /* The Darcy multigrid, which has no finest level, beside the viscous one. */
-static const double DARCY_SHARE = 0.6;
+static const double DARCY_SHARE = 0.85;
 
 /* Six vectors, the links and two multigrids; the fields are made once five of the vectors are gone.
  */
