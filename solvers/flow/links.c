@@ -36,7 +36,7 @@ static void faces_beside(int link, int faces[2]) {
  * comes back to its node, and is as good as closed. */
 static void add_mirrored(const packing *p, const morph_batch *batch, int mirror) {
     const int32_t layer = mirror % 2 ? morph_grid_extent(p->grid, mirror / 2) - 1 : 0;
-    int32_t found[MORPH_BATCH], count = 0;
+    int32_t found[MORPH_BATCH] = {0}, count = 0;
     for (int i = 0; i < batch->count; i++) {
         found[count] = i;
         count += batch->at[mirror / 2][i] == layer;
